@@ -1,0 +1,109 @@
+"""The equations, and the forcing and traction that make a given field solve them.
+
+Flow:    u_t + (w . grad) u - div(nu tau(u)) + (nu / permeability) u + grad p = f,  div u = 0
+Scalar:  c_t + w . grad c - nu laplace c = f
+
+The wind w is absent (Stokes, Brinkman), given (Oseen, scalar) or u itself (Navier-Stokes, Euler).
+"""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from manufactured.calculus import (
+    Vector,
+    divergence,
+    gradient,
+    jacobian,
+    nu,
+    t,
+    tensor_divergence,
+    vector,
+)
+from manufactured.errors import InputError, require_one_of
+from manufactured.solutions import Flow, Scalar
+
+KINDS = ("stokes", "oseen", "navier-stokes", "euler", "brinkman", "convection-diffusion")
+STRESSES = ("gradient", "symmetric", "full")
+
+
+@dataclass(frozen=True)
+class Equations:
+    kind: str
+    wind: Vector | None = None
+    permeability: sp.Expr | None = None
+
+    def __post_init__(self) -> None:
+        require_one_of("equations", self.kind, KINDS)
+        for name, kinds in (
+            ("wind", ("oseen", "convection-diffusion")),
+            ("permeability", ("brinkman",)),
+        ):
+            given = getattr(self, name) is not None
+            if given != (self.kind in kinds):
+                verb = "take no" if given else "need a"
+                raise InputError(f"the {self.kind} equations {verb} {name}")
+        if self.wind is not None:
+            object.__setattr__(self, "wind", vector(self.wind))
+
+    @property
+    def nonlinear(self) -> bool:
+        return self.kind in ("navier-stokes", "euler")
+
+    @property
+    def viscous(self) -> bool:
+        return self.kind != "euler"
+
+    @property
+    def drag(self) -> sp.Expr:
+        """The coefficient of Brinkman's zeroth-order term."""
+        return sp.S.Zero if self.permeability is None else nu / self.permeability
+
+    def __str__(self) -> str:
+        if self.wind is not None:
+            return f"{self.kind} with wind {self.wind}"
+        if self.permeability is not None:
+            return f"{self.kind} with permeability {self.permeability}"
+        return self.kind
+
+
+def viscous_stress(velocity_gradient: sp.Matrix, stress: str) -> sp.Matrix:
+    """tau, the viscous stress divided by nu: (2.5) and (2.6) of Chen and Williams (2020)."""
+    require_one_of("stress", stress, STRESSES)
+    if stress == "gradient":
+        return velocity_gradient
+    symmetric = velocity_gradient + velocity_gradient.T
+    if stress == "symmetric":
+        return symmetric
+    return symmetric - sp.Rational(2, 3) * velocity_gradient.trace() * sp.eye(symmetric.rows)
+
+
+def total_stress(equations: Equations, flow: Flow, stress: str) -> sp.Matrix:
+    """nu tau(u) - p I."""
+    viscosity = nu if equations.viscous else 0
+    tau = viscous_stress(jacobian(flow.velocity), stress)
+    return viscosity * tau - flow.pressure * sp.eye(flow.dim)
+
+
+def forcing(equations: Equations, solution: Flow | Scalar, stress: str = "gradient") -> Vector:
+    """The f for which `solution` solves the equations. A scalar's f has one component."""
+    if isinstance(solution, Scalar):
+        slope = gradient(solution.value, solution.dim)
+        transport = sp.Matrix(equations.wind).dot(slope)
+        return (sp.diff(solution.value, t) + transport - nu * divergence(tuple(slope)),)
+    u = sp.Matrix(solution.velocity)
+    force = u.diff(t) + equations.drag * u
+    force -= tensor_divergence(total_stress(equations, solution, stress))
+    wind = solution.velocity if equations.nonlinear else equations.wind
+    if wind is not None:
+        force += jacobian(solution.velocity) * sp.Matrix(wind)
+    return tuple(force)
+
+
+def traction(
+    equations: Equations, solution: Flow | Scalar, normal: Vector, stress: str = "gradient"
+) -> Vector:
+    """(nu tau(u) - p I) n, or a scalar's diffusive flux nu grad c . n."""
+    if isinstance(solution, Scalar):
+        return (nu * gradient(solution.value, solution.dim).dot(sp.Matrix(normal)),)
+    return tuple(total_stress(equations, solution, stress) * sp.Matrix(normal))

@@ -1,0 +1,1 @@
+"""flowverify: does this incompressible-flow discretisation do what is claimed?"""
