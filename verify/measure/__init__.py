@@ -1,0 +1,1 @@
+"""Numbers from solutions: errors, balances and spectra."""

@@ -1,0 +1,60 @@
+"""One solve, described by value, and what it measured."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from manufactured.errors import InputError
+from verify.measure.errors import Norms, errors_and_sizes
+from verify.methods.base import Method
+from verify.problems.meshes import MeshSpec
+from verify.problems.problem import Problem
+from verify.solve.evolution import Evolution, Level
+from verify.solve.stage import Solver, Work
+from verify.solve.steppers import Stepping
+from verify.solve.system import System
+
+
+@dataclass(frozen=True)
+class Solved:
+    ndof: int
+    errors: Norms
+    sizes: Norms
+    work: Work
+
+
+@dataclass(frozen=True)
+class Case:
+    method: Method
+    problem: Problem
+    mesh: MeshSpec
+    stepping: Stepping | None = None
+    solver: Solver = field(default_factory=Solver)
+
+    def __post_init__(self) -> None:
+        if self.stepping is None and self.problem.fields.unsteady:
+            raise InputError("the problem depends on time, so it needs a stepper")
+
+    def evolution(self) -> Evolution:
+        return Evolution(System(self.method, self.problem, self.mesh), self.solver)
+
+    def final_level(self, evolution: Evolution) -> Level:
+        if self.stepping is None:
+            return evolution.steady()
+        return deque(self.stepping.levels(evolution), maxlen=1)[0]
+
+    def solve(self) -> Solved:
+        if not self.problem.has_exact_solution:
+            raise InputError("errors need a problem with an exact solution")
+        evolution = self.evolution()
+        errors, sizes = errors_and_sizes(evolution.system, self.final_level(evolution))
+        return Solved(evolution.system.ndof, errors, sizes, evolution.work)
+
+    @property
+    def cost(self) -> float:
+        """A rough measure, good for starting the longest cases first."""
+        steps = self.stepping.steps if self.stepping else 10
+        return float((self.mesh.resolution * self.method.order) ** self.problem.dim * steps)
+
+    def __str__(self) -> str:
+        parts = (self.method, self.problem, self.mesh, self.stepping)
+        return "; ".join(str(part) for part in parts if part is not None)

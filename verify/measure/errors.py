@@ -1,0 +1,60 @@
+"""Errors against the exact solution."""
+
+import math
+from dataclasses import dataclass
+
+import ngsolve as ng
+
+from verify.methods.fields import CF
+from verify.solve.errors import SolveError
+from verify.solve.evolution import Level
+from verify.solve.system import System
+
+# With less, the rule's points are too near those at which a discrete solution superconverges.
+_ERROR_BONUS = 8
+
+
+@dataclass(frozen=True)
+class Norms:
+    velocity_l2: float
+    # The seminorm, summed cell by cell.
+    velocity_h1: float
+    pressure_l2: float
+    divergence_l2: float
+
+
+def errors_and_sizes(system: System, level: Level) -> tuple[Norms, Norms]:
+    """The errors, and the same norms of the exact solution (for divergence, of its gradient)."""
+    exact, u = system.with_data.data, system.fields(level.state).u
+    system.time.Set(level.time)
+    velocity = _norms(system, u.value - exact.u.value, exact.u.value)
+    gradient = _norms(system, u.grad - exact.u.grad, exact.u.grad)
+    divergence = _norms(system, u.div)[0]
+
+    system.time.Set(level.stage_time)
+    stage = system.fields(level.stage)
+    share = system.method.kinetic_share if system.problem.equations.nonlinear else 0.0
+    kinematic = stage.p.value - share / 2 * (stage.u.value * stage.u.value)
+    pressures = [kinematic - exact.p.value, exact.p.value]
+    if system.problem.pressure_is_free:
+        volume, *integrals = _integrals(system, ng.CF(1.0), *pressures)
+        pressures = [p - total / volume for p, total in zip(pressures, integrals, strict=True)]
+    pressure = _norms(system, *pressures)
+    return (
+        Norms(velocity[0], gradient[0], pressure[0], divergence),
+        Norms(velocity[1], gradient[1], pressure[1], gradient[1]),
+    )
+
+
+def _integrals(system: System, *integrands: CF) -> list[float]:
+    order = 2 * system.method.degree(system.problem.dim) + _ERROR_BONUS
+    mesh = system.with_data.mesh
+    totals = [ng.Integrate(integrand.Compile(), mesh, order=order) for integrand in integrands]
+    if not all(map(math.isfinite, totals)):
+        raise SolveError("the error is not finite; is the exact solution defined everywhere?")
+    return totals
+
+
+def _norms(system: System, *fields: CF) -> list[float]:
+    squares = _integrals(system, *(ng.InnerProduct(field, field) for field in fields))
+    return [math.sqrt(max(square, 0.0)) for square in squares]

@@ -1,0 +1,1 @@
+"""Discretisations: one family a file, and the weak-form terms that they share."""

@@ -1,0 +1,178 @@
+"""The interface of a method. Its forms define
+
+    M u' + A u + C(u) u + B' p = f,        B u - S p = g.
+
+Solvers and steppers see only this system.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import ClassVar, Self
+
+import ngsolve as ng
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from manufactured.equations import STRESSES
+from manufactured.errors import InputError, require_one_of
+from verify.methods.fields import Field, Wind
+from verify.methods.setting import Form, Setting
+from verify.methods.terms import inner
+from verify.problems.problem import Problem
+from verify.problems.triangulation import Triangulation
+
+MAX_ORDER = 10
+
+
+@dataclass(frozen=True)
+class Orders:
+    """Rates of convergence in h for smooth solutions."""
+
+    velocity_l2: float
+    velocity_h1: float
+    pressure_l2: float
+
+    @classmethod
+    def optimal(cls, degree: int) -> "Orders":
+        return cls(degree + 1, degree, degree)
+
+
+@dataclass(frozen=True)
+class Promises:
+    orders: Orders | None = None
+    # The degrees of velocity and pressure up to which polynomial solutions are reproduced.
+    exact_degrees: tuple[int, int] | None = None
+    inf_sup_stable: bool = False
+    # Pointwise, inside every cell.
+    divergence_free: bool = False
+    pressure_robust: bool = False
+    energy_stable: bool = False
+    momentum_conserving: bool = False
+
+
+@dataclass(frozen=True)
+class Spaces:
+    """Each unknown has a space on the cells and, in a hybrid method, a second on the facets."""
+
+    velocity: tuple[ng.FESpace, ...]
+    pressure: tuple[ng.FESpace, ...]
+    # Whether any form has terms over interior facets, which widens the matrices.
+    couples_cells: bool = False
+    # Columns that span the velocities to solve for, where those are a subspace.
+    embedding: sparse.csr_array | None = None
+    # Marks prescribed velocity unknowns, for a space that cannot mark them itself.
+    fixed: NDArray[np.bool_] | None = None
+    # A discontinuous space that contains the velocities, on which convection is faster to apply.
+    broken: ng.FESpace | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(ABC):
+    name: ClassVar[str]
+    # The lowest and highest velocity degree that the family has.
+    order_range: ClassVar[tuple[int, int]] = (1, MAX_ORDER)
+
+    order: int = 2
+    stress: str = "gradient"
+
+    def __post_init__(self) -> None:
+        low, high = self.order_range
+        if not low <= self.order <= high:
+            valid = f"{low}" if low == high else f"from {low} to {high}"
+            raise InputError(f"the velocity degree of {self.name} is {valid}, not {self.order}")
+        require_one_of("stress", self.stress, STRESSES)
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, float) and not math.isfinite(value):
+                raise InputError(f"{field.name} must be finite, not {value}")
+
+    @property
+    @abstractmethod
+    def promises(self) -> Promises: ...
+
+    @abstractmethod
+    def spaces(self, s: Setting) -> Spaces: ...
+
+    @abstractmethod
+    def viscous(self, s: Setting, u: Field, v: Field) -> Form:
+        """A, without Brinkman's drag. It includes the linear stabilisation of the velocity."""
+
+    @abstractmethod
+    def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
+        """C(w)."""
+
+    @abstractmethod
+    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
+        """The rate at which u loses energy in the wind w, between walls at rest.
+
+        State it as the stability theorem does, apart from the forms: they are checked against it.
+        """
+
+    def mass(self, s: Setting, u: Field, v: Field) -> Form:
+        """M."""
+        return s.cells(u.value * v.value)
+
+    def continuity(self, s: Setting, u: Field, q: Field) -> Form:
+        """B."""
+        return s.cells(-u.div * q.value)
+
+    def stabilisation(self, s: Setting, p: Field, q: Field) -> Form:
+        """S."""
+        return []
+
+    def load(self, s: Setting, v: Field, q: Field) -> Form:
+        """f and g."""
+        return s.cells(s.force * v.value) + s.sides(s.traction * v.value, "traction", "slip")
+
+    def fit(self, s: Setting, u: Field, v: Field) -> Form:
+        """The inner product in which initial data are projected. It must see every unknown."""
+        return self.mass(s, u, v)
+
+    def velocity_norm(self, s: Setting, u: Field, v: Field) -> Form:
+        """The inner product of the inf-sup condition."""
+        return s.cells(inner(u.grad, v.grad))
+
+    def pressure_norm(self, s: Setting, p: Field, q: Field) -> Form:
+        return s.cells(p.value * q.value)
+
+    def degree(self, dim: int) -> int:
+        """The highest degree among the shape functions, which sets the quadrature."""
+        return self.order
+
+    @property
+    def kinetic_share(self) -> float:
+        """With nonlinear convection, the discrete pressure approximates p + this * |u|^2 / 2."""
+        return 0.0
+
+    @property
+    def crosses_seams(self) -> bool:
+        """Whether facet terms act on periodic seams."""
+        return True
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why the method cannot solve this problem, if it cannot."""
+        if problem.equations.kind == "convection-diffusion":
+            return "it is a method for flow, and the problem is scalar"
+        if self.kinetic_share and problem.equations.wind is not None:
+            return "its convection form equals (w . grad) u only when the wind w is u itself"
+        return None
+
+    def coercive_on(self, mesh: Triangulation) -> Self:
+        """The method with its penalty, if it has one, raised to what theory needs on this mesh."""
+        return self
+
+    def _require_not_negative(self, *names: str) -> None:
+        for name in names:
+            value = getattr(self, name)
+            if value is not None and value < 0:
+                raise InputError(f"{name} must not be negative, but is {value}")
+
+    def __str__(self) -> str:
+        changed = [
+            f"{field.name}={getattr(self, field.name)}"
+            for field in fields(self)
+            if field.name == "order" or getattr(self, field.name) != field.default
+        ]
+        return f"{self.name}({', '.join(changed)})"

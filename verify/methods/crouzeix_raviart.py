@@ -1,0 +1,85 @@
+"""The nonconforming element of Crouzeix and Raviart (1973)."""
+
+from dataclasses import dataclass
+
+import ngsolve as ng
+import numpy as np
+from scipy import sparse
+
+from verify.methods.base import Orders, Promises, Spaces
+from verify.methods.fields import Field, Wind
+from verify.methods.galerkin import GalerkinPair, fixed_sides
+from verify.methods.setting import Form, Setting
+from verify.methods.terms import jump_product
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrouzeixRaviart(GalerkinPair):
+    """Linear velocity that is continuous at facet midpoints, and a constant pressure in each cell.
+
+    The space has no Korn inequality, so the symmetric stresses get the penalty nu <[u], [v]> / h
+    (Brenner, 2004).
+    """
+
+    name = "crouzeix-raviart"
+    order_range = (1, 1)
+    order: int = 1
+
+    @property
+    def promises(self) -> Promises:
+        # The skew form tests the jumps of v with a quadratic flux, to which they are not orthogonal.
+        return Promises(
+            orders=Orders.optimal(1),
+            exact_degrees=None if self.convection == "skew" else (1, 0),
+            inf_sup_stable=True,
+            divergence_free=True,
+            energy_stable=self.convection in ("skew", "rotational"),
+        )
+
+    def pair(self, s: Setting) -> tuple[ng.FESpace, ng.FESpace]:
+        scalar = ng.FESpace("nonconforming", s.mesh)
+        velocity = ng.VectorValued(scalar, s.dim)
+        return velocity, ng.L2(s.mesh, order=0)
+
+    def spaces(self, s: Setting) -> Spaces:
+        velocity, pressure = self.pair(s)
+        fixed = [
+            np.array(velocity.components[axis].GetDofs(s.mesh.Boundaries(fixed_sides(s, axis))))
+            for axis in range(s.dim)
+        ]
+        return Spaces(
+            (velocity,),
+            (pressure,),
+            couples_cells=self._needs_korn,
+            embedding=_joined_seams(s) if s.problem.periodic_axes else None,
+            fixed=np.concatenate(fixed),
+        )
+
+    def viscous(self, s: Setting, u: Field, v: Field) -> Form:
+        return super().viscous(s, u, v) + self._korn(s, u, v)
+
+    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
+        return super().dissipation(s, w, u) + self._korn(s, u, u)
+
+    def load(self, s: Setting, v: Field, q: Field) -> Form:
+        datum = s.sides(s.nu / s.h * s.data.u.value * v.value, "velocity")
+        return super().load(s, v, q) + (datum if self._needs_korn else [])
+
+    @property
+    def _needs_korn(self) -> bool:
+        return self.stress != "gradient"
+
+    def _korn(self, s: Setting, u: Field, v: Field) -> Form:
+        return jump_product(s, u, v, s.nu) if self._needs_korn else []
+
+
+def _joined_seams(s: Setting) -> sparse.csr_array:
+    """One unknown for each pair of seam facets, which NGSolve's Periodic leaves apart here."""
+    facets = np.arange(s.mesh.nfacet)
+    owner = facets.copy()
+    for axis in s.problem.periodic_axes:
+        low, high = s.grid.periodic_pairs(s.grid.facet_centres, axis)
+        owner[high] = low
+    columns = np.unique(owner, return_inverse=True)[1]
+    joined = sparse.csr_array((np.ones(len(facets)), (facets, columns)))
+    return sparse.block_diag([joined] * s.dim, format="csr")

@@ -1,0 +1,80 @@
+"""The weak form shared by the velocity-pressure pairs with strong boundary conditions."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import ngsolve as ng
+
+from manufactured.errors import require_one_of
+from verify.methods.base import Method, Orders, Promises, Spaces
+from verify.methods.convection import CONVECTION_FORMS
+from verify.methods.fields import Field, Wind
+from verify.methods.setting import Form, Setting
+from verify.methods.terms import inner, speed, stress_power, tau
+
+
+def fixed_sides(s: Setting, axis: int) -> str:
+    """The sides on which one component of the velocity is prescribed."""
+    planes = s.problem.domain.planes
+    across = [side for side in s.problem.sides("slip") if planes[side][0] == axis]
+    return "|".join([*s.problem.sides("velocity"), *across])
+
+
+def lagrange_velocity(s: Setting, order: int, **flags: int) -> ng.FESpace:
+    dirichlet = {f"dirichlet{'xyz'[axis]}": fixed_sides(s, axis) for axis in range(s.dim)}
+    return s.periodic(ng.VectorH1(s.mesh, order=order, **dirichlet, **flags))
+
+
+def lagrange_pressure(s: Setting, order: int, **flags: int) -> ng.FESpace:
+    return s.periodic(ng.H1(s.mesh, order=order, **flags))
+
+
+@dataclass(frozen=True, kw_only=True)
+class GalerkinPair(Method):
+    convection: str = "divergence"
+    # delta (|u| div u, div v): Chen and Williams (2020), section 8. It acts with convection only.
+    delta: float = 0.0
+    grad_div: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_one_of("convection", self.convection, CONVECTION_FORMS)
+        self._require_not_negative("delta", "grad_div")
+
+    @abstractmethod
+    def pair(self, s: Setting) -> tuple[ng.FESpace, ng.FESpace]:
+        """The velocity and pressure spaces."""
+
+    def spaces(self, s: Setting) -> Spaces:
+        velocity, pressure = self.pair(s)
+        return Spaces((velocity,), (pressure,))
+
+    def viscous(self, s: Setting, u: Field, v: Field) -> Form:
+        return s.cells(s.nu * inner(tau(u, self.stress), v.grad) + self.grad_div * u.div * v.div)
+
+    def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
+        form = CONVECTION_FORMS[self.convection]
+        inside = form.integrand(w.u, u, v) + self.delta * speed(w) * u.div * v.div
+        # These keep the natural condition a condition on the traction, whatever the form.
+        flux = form.boundary_flux * (w.u.value * s.n) * (u.value * v.value)
+        kinetic = form.kinetic_share / 2 * (w.u.value * u.value) * (v.value * s.n)
+        return s.cells(inside) + s.sides(flux + kinetic, "traction", "slip")
+
+    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
+        penalty = self.grad_div + self.delta * ng.Norm(w.u.value)
+        return s.cells(s.nu * stress_power(u, self.stress) + penalty * u.div * u.div)
+
+    @property
+    def kinetic_share(self) -> float:
+        return CONVECTION_FORMS[self.convection].kinetic_share
+
+    def conforming_promises(self, degrees: tuple[int, int] | None) -> Promises:
+        """For a continuous velocity, from the complete degrees of a stable pair's spaces."""
+        form = CONVECTION_FORMS[self.convection]
+        return Promises(
+            orders=Orders.optimal(min(degrees[0], degrees[1] + 1)) if degrees else None,
+            exact_degrees=degrees,
+            inf_sup_stable=degrees is not None,
+            energy_stable=form.conserves_energy,
+            momentum_conserving=form.conserves_momentum,
+        )

@@ -1,0 +1,123 @@
+"""What a weak form can refer to: the mesh, the problem's data, and where to integrate."""
+
+from copy import copy
+from functools import cached_property
+from typing import TypeAlias
+
+import ngsolve as ng
+
+from manufactured.calculus import gradient, jacobian
+from manufactured.equations import total_stress
+from verify.methods.fields import CF, Field, State
+from verify.problems.bridge import Bridge
+from verify.problems.ngsolve_mesh import Grid
+from verify.problems.problem import Problem
+
+# A sum of integrals. Signs go inside the integrands.
+Form: TypeAlias = list[ng.comp.SumOfIntegrals]
+
+# Boundary integrands hold data that are not polynomials.
+_BOUNDARY_BONUS = 4
+
+
+class Setting:
+    def __init__(self, problem: Problem, grid: Grid, stress: str, seam_terms: bool = True) -> None:
+        self.problem = problem
+        self.grid = grid
+        self.mesh = grid.mesh
+        self.dim = problem.dim
+        self.nu = problem.viscosity
+        self.n = ng.specialcf.normal(self.dim)
+        self.time = ng.Parameter(0.0)
+        self.bridge = Bridge(problem.nu, self.time)
+        self._stress = stress
+        self._seam_terms = seam_terms or not problem.periodic_axes
+        self._quadrature = 0
+
+    def exact_to(self, degree: int) -> "Setting":
+        """The same setting with quadrature of this degree, however its forms are evaluated."""
+        setting = copy(self)
+        setting._quadrature = degree
+        return setting
+
+    @property
+    def h(self) -> CF:
+        """The diameter of a facet."""
+        return self.grid.facet_diameter
+
+    @cached_property
+    def data(self) -> State:
+        """The exact solution or, without one, the initial and boundary velocity."""
+        flow, bridge = self.problem.flow, self.bridge
+        u, p = bridge.vector(flow.velocity), bridge.scalar(flow.pressure)
+        return State(
+            Field(u, bridge.matrix(jacobian(flow.velocity)), facet=u, smooth=True),
+            Field(p, bridge.vector(tuple(gradient(flow.pressure, self.dim))), facet=p, smooth=True),
+        )
+
+    @cached_property
+    def given_wind(self) -> State | None:
+        """Oseen's wind."""
+        wind = self.problem.equations.wind
+        if wind is None:
+            return None
+        value, zero = self.bridge.vector(wind), ng.CF(0.0)
+        return State(
+            Field(value, self.bridge.matrix(jacobian(wind)), facet=value, smooth=True),
+            Field(zero, ng.CF((0.0,) * self.dim), facet=zero, smooth=True),
+        )
+
+    @property
+    def boundary_flux(self) -> CF:
+        """The normal component of the transporting velocity, from the data; 0 with no transport."""
+        wind = self.data if self.problem.equations.nonlinear else self.given_wind
+        return ng.CF(0.0) if wind is None else wind.u.value * self.n
+
+    @property
+    def force(self) -> CF:
+        return self.bridge.vector(self.problem.forcing(self._stress))
+
+    @property
+    def traction(self) -> CF:
+        """(nu tau(u) - p I) n, with the method's own stress."""
+        problem = self.problem
+        if not problem.has_exact_solution:
+            return 0 * self.n
+        stress = total_stress(problem.equations, problem.flow, self._stress)
+        return self.bridge.matrix(stress) * self.n
+
+    @property
+    def drag(self) -> CF:
+        return self.bridge.scalar(self.problem.equations.drag)
+
+    def side_names(self, *conditions: str) -> str:
+        """The sides with these conditions, as NGSolve's pattern."""
+        return "|".join(self.problem.sides(*conditions))
+
+    def periodic(self, space: ng.FESpace) -> ng.FESpace:
+        return ng.Periodic(space) if self.problem.periodic_axes else space
+
+    def cells(self, integrand: CF) -> Form:
+        return [integrand.Compile() * ng.dx(intrules=self._rules())]
+
+    def cell_boundaries(self, integrand: CF) -> Form:
+        """Over the boundary of every cell, with its outward normal."""
+        return [integrand.Compile() * ng.dx(element_boundary=True, intrules=self._rules())]
+
+    def facets(self, integrand: CF) -> Form:
+        """Over the interior facets, periodic seams included."""
+        if not self._seam_terms:
+            integrand = self.grid.off_seam * integrand
+        return [integrand.Compile() * ng.dx(skeleton=True, intrules=self._rules())]
+
+    def sides(self, integrand: CF, *conditions: str) -> Form:
+        """Over the sides with these conditions, seen from the cells inside."""
+        if not self.problem.sides(*conditions):
+            return []
+        region = self.mesh.Boundaries(self.side_names(*conditions))
+        rules = self._rules(_BOUNDARY_BONUS)
+        return [integrand.Compile() * ng.ds(skeleton=True, definedon=region, intrules=rules)]
+
+    def _rules(self, bonus: int = 0) -> dict[ng.ET, ng.IntegrationRule]:
+        shapes = (ng.SEGM, ng.TRIG, ng.TET)[self.dim - 2 : self.dim]
+        return {shape: ng.IntegrationRule(shape, self._quadrature + bonus) for shape in shapes}

@@ -1,0 +1,100 @@
+"""Named terms that weak forms are written from. n points out of the first of a facet's cells."""
+
+import ngsolve as ng
+
+from verify.methods.fields import CF, Field, Wind
+from verify.methods.setting import Form, Setting
+
+inner = ng.InnerProduct
+
+
+def jump(field: Field) -> CF:
+    return field.value - field.other.value
+
+
+def mean(field: Field) -> CF:
+    return (field.value + field.other.value) / 2
+
+
+def sign(value: CF) -> CF:
+    return ng.IfPos(value, 1.0, -1.0)
+
+
+def absolute(value: CF) -> CF:
+    return ng.IfPos(value, value, -value)
+
+
+def negative_part(value: CF) -> CF:
+    """max(-value, 0): the inflow, where value is an outward flux."""
+    return ng.IfPos(value, 0.0, -value)
+
+
+def tau(u: Field, stress: str) -> CF:
+    """The viscous stress divided by nu."""
+    if stress == "gradient":
+        return u.grad
+    if stress == "symmetric":
+        return u.grad + u.grad.trans
+    return u.grad + u.grad.trans - 2 / 3 * ng.Trace(u.grad) * ng.Id(u.value.dim)
+
+
+def mean_traction(s: Setting, u: Field, stress: str) -> CF:
+    return (tau(u, stress) + tau(u.other, stress)) * s.n / 2
+
+
+def stress_power(u: Field, stress: str) -> CF:
+    """tau(u) : grad u as a sum of squares: (6.11) of Chen and Williams (2020)."""
+    if stress == "gradient":
+        return inner(u.grad, u.grad)
+    dilatation = 2 * (3 - u.value.dim) / 9 * u.div * u.div if stress == "full" else 0
+    return inner(tau(u, stress), tau(u, stress)) / 2 + dilatation
+
+
+def speed(w: Wind) -> CF:
+    """|w|. The tiny shift only keeps 0/0 away where the wind is at rest."""
+    about = w.about.u.value
+    return about * w.u.value / ng.sqrt(about * about + 1e-300)
+
+
+def normal_speed(s: Setting, w: Wind) -> CF:
+    """|{w}.n| on an interior facet."""
+    return sign(mean(w.about.u) * s.n) * (mean(w.u) * s.n)
+
+
+def upwind(s: Setting, w: Wind, u: Field, v: Field, zeta: float) -> CF:
+    """The facet flux of convection: central for zeta = 0, upwind for zeta = 1/2."""
+    return jump(u) * (zeta * normal_speed(s, w) * jump(v) - (mean(w.u) * s.n) * mean(v))
+
+
+def jump_product(s: Setting, u: Field, v: Field, weight: float = 1.0) -> Form:
+    """<[u], [v]> / h over the interior facets and the velocity sides."""
+    inside = s.facets(weight / s.h * jump(u) * jump(v))
+    return inside + s.sides(weight / s.h * u.value * v.value, "velocity")
+
+
+def interior_penalty(s: Setting, u: Field, v: Field, stress: str, eta: float) -> Form:
+    """nu a_h(u, v), the symmetric interior penalty form: (3.8) of Chen and Williams (2020)."""
+    consistency = jump(v) * mean_traction(s, u, stress)
+    symmetry = jump(u) * mean_traction(s, v, stress)
+    penalty = eta / s.h * jump(u) * jump(v)
+    return (
+        s.cells(s.nu * inner(tau(u, stress), v.grad))
+        + s.facets(s.nu * (penalty - consistency - symmetry))
+        + s.sides(-s.nu * v.value * (tau(u, stress) * s.n), "velocity")
+        + nitsche(s, u.value, v, stress, eta)
+    )
+
+
+def nitsche(s: Setting, g: CF, v: Field, stress: str, eta: float) -> Form:
+    """The symmetry and penalty terms on the velocity sides, for the trace or the datum g."""
+    return s.sides(s.nu * g * (eta / s.h * v.value - tau(v, stress) * s.n), "velocity")
+
+
+def interior_penalty_dissipation(s: Setting, u: Field, stress: str, eta: float) -> Form:
+    """nu a_h(u, u) as (6.11) of Chen and Williams (2020) states it."""
+    return (
+        s.cells(s.nu * stress_power(u, stress))
+        + s.facets(-2 * s.nu * jump(u) * mean_traction(s, u, stress))
+        + s.sides(-2 * s.nu * u.value * (tau(u, stress) * s.n), "velocity")
+        + jump_product(s, u, u, s.nu * eta)
+    )

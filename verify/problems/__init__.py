@@ -1,0 +1,1 @@
+"""Domains, meshes, boundary data and problem files."""

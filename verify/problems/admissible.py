@@ -1,0 +1,74 @@
+"""Checks that a user's formulas can be the solution of their problem."""
+
+from itertools import product
+
+import numpy as np
+import sympy as sp
+
+from manufactured.calculus import COORDINATES, Vector, divergence, jacobian, nu, t, z
+from manufactured.errors import InputError
+from manufactured.solutions import Flow
+from manufactured.zero import zero_at_samples
+from verify.problems.domain import SIDES_BY_AXIS
+from verify.problems.problem import Problem
+
+# Periods and box sizes are floats, so the two sides agree only to round-off.
+_PERIODIC_TOLERANCE = 1e-9
+
+
+def require_admissible(problem: Problem) -> None:
+    fields, equations = problem.fields, problem.equations
+    unknowns = (*fields.velocity, fields.pressure) if isinstance(fields, Flow) else (fields.value,)
+    coefficients = (*(equations.wind or ()), equations.drag)
+    if problem.dim == 2 and any(part.has(z) for part in (*unknowns, *coefficients)):
+        raise InputError("a formula uses z, but the domain is 2D")
+    if any(part.has(t) for part in coefficients):
+        raise InputError("the wind and the permeability cannot depend on t")
+    points = _interior_points(problem)
+    for part in (*unknowns, *coefficients):
+        if not np.isfinite(_values(problem, part, points)).all():
+            raise InputError(f"{part} is not real and finite everywhere inside the domain")
+    if (_values(problem, equations.drag, points) < 0).any():
+        raise InputError("the permeability must be positive")
+    if isinstance(fields, Flow):
+        _require_divergence_free(problem, "velocity", fields.velocity)
+        unknowns += tuple(jacobian(fields.velocity))
+    if equations.wind is not None:
+        _require_divergence_free(problem, "wind", equations.wind)
+    for axis in problem.periodic_axes:
+        for part in (*unknowns, *coefficients):
+            _require_periodic(problem, part, axis, points)
+
+
+def _require_divergence_free(problem: Problem, name: str, field: Vector) -> None:
+    ranges = dict(zip(COORDINATES, problem.domain.bounds, strict=False))
+    if not zero_at_samples(divergence(field), ranges):
+        raise InputError(f"the {name} is not divergence-free: div = {divergence(field)}")
+
+
+def _require_periodic(problem: Problem, part: sp.Expr, axis: int, points: np.ndarray) -> None:
+    ends = []
+    for position in problem.domain.bounds[axis]:
+        on_side = points.copy()
+        on_side[:, axis] = position
+        ends.append(_values(problem, part, on_side))
+    size = abs(_values(problem, part, points)).max()
+    if not abs(ends[0] - ends[1]).max() <= _PERIODIC_TOLERANCE * size:
+        low, high = SIDES_BY_AXIS[axis]
+        raise InputError(f"{low} and {high} are periodic, but {part} differs between them")
+
+
+def _interior_points(problem: Problem) -> np.ndarray:
+    shares = (0.013, 0.19, 0.37, 0.5, 0.58, 0.83, 0.987)
+    axes = [[low + share * (high - low) for share in shares] for low, high in problem.domain.bounds]
+    return np.array(list(product(*axes)))
+
+
+def _values(problem: Problem, expression: sp.Expr, points: np.ndarray) -> np.ndarray:
+    at_some_time = expression.xreplace({t: sp.Rational(3, 7), nu: sp.Float(problem.nu)})
+    symbols = COORDINATES[: problem.dim]
+    values = [
+        at_some_time.xreplace(dict(zip(symbols, map(sp.Float, point), strict=True))).evalf()
+        for point in points.tolist()
+    ]
+    return np.array([float(value) if value.is_real else np.nan for value in values])

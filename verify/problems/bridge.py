@@ -1,0 +1,73 @@
+"""SymPy expressions as NGSolve coefficient functions."""
+
+import operator
+from functools import reduce
+
+import ngsolve as ng
+import sympy as sp
+
+from manufactured.calculus import Vector, nu, t, x, y, z
+from manufactured.errors import InputError
+
+_FUNCTIONS = {
+    sp.sin: ng.sin,
+    sp.cos: ng.cos,
+    sp.tan: ng.tan,
+    sp.cot: lambda angle: ng.cos(angle) / ng.sin(angle),
+    sp.exp: ng.exp,
+    sp.log: ng.log,
+    sp.sinh: ng.sinh,
+    sp.cosh: ng.cosh,
+    sp.tanh: lambda argument: 1 - 2 / (ng.exp(2 * argument) + 1),
+    sp.atan: ng.atan,
+    sp.atan2: ng.atan2,
+    sp.Abs: lambda argument: ng.IfPos(argument, argument, -argument),
+}
+
+
+class Bridge:
+    """Equal subexpressions become one node, which a compiled integrand evaluates once."""
+
+    def __init__(self, viscosity: float, time: ng.Parameter) -> None:
+        self._viscosity = {nu: sp.Float(viscosity)}
+        self._known = {x: ng.x, y: ng.y, z: ng.z, t: time}
+
+    def scalar(self, expression: sp.Expr) -> ng.CoefficientFunction:
+        if expression not in self._known:
+            self._known[expression] = self._translate(expression)
+        return self._known[expression]
+
+    def vector(self, components: Vector) -> ng.CoefficientFunction:
+        return ng.CF(tuple(self.scalar(part) for part in components))
+
+    def matrix(self, entries: sp.Matrix) -> ng.CoefficientFunction:
+        return ng.CF(tuple(self.scalar(entry) for entry in entries), dims=entries.shape)
+
+    def _translate(self, expression: sp.Expr) -> ng.CoefficientFunction:
+        if expression.free_symbols <= {nu}:
+            return ng.CF(float(expression.xreplace(self._viscosity)))
+        if isinstance(expression, sp.Piecewise):
+            return self._piecewise(expression)
+        if expression.is_Pow:
+            return self._power(*expression.args)
+        if expression.is_Add or expression.is_Mul:
+            combine = operator.add if expression.is_Add else operator.mul
+            return reduce(combine, map(self.scalar, expression.args))
+        if expression.func in _FUNCTIONS:
+            return _FUNCTIONS[expression.func](*map(self.scalar, expression.args))
+        raise InputError(f"cannot evaluate {expression}; the solution must be smooth")
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> ng.CoefficientFunction:
+        if not exponent.is_Integer:
+            return self.scalar(base) ** self.scalar(exponent)
+        # NGSolve's general power goes through a logarithm, which fails for a negative base.
+        product = reduce(operator.mul, [self.scalar(base)] * abs(int(exponent)))
+        return product if exponent > 0 else 1 / product
+
+    def _piecewise(self, expression: sp.Piecewise) -> ng.CoefficientFunction:
+        *pieces, (otherwise, _) = expression.args
+        result = self.scalar(otherwise)
+        for value, condition in reversed(pieces):
+            margin = self.scalar(condition.gts - condition.lts)
+            result = ng.IfPos(margin, self.scalar(value), result)
+        return result

@@ -1,0 +1,52 @@
+"""Boxes, and the L-shape."""
+
+import math
+from dataclasses import dataclass
+
+from manufactured.errors import InputError
+
+SIDES_BY_AXIS = (("left", "right"), ("bottom", "top"), ("back", "front"))
+NOTCH_SIDES = ("notch-left", "notch-top")
+
+
+@dataclass(frozen=True)
+class Domain:
+    bounds: tuple[tuple[float, float], ...]
+    # Leaves out the lower right quarter of a rectangle.
+    l_shaped: bool = False
+
+    def __post_init__(self) -> None:
+        if self.dim not in (2, 3) or (self.l_shaped and self.dim != 2):
+            raise InputError(f"a domain has 2 or 3 intervals (an L-shape 2), not {self.dim}")
+        for low, high in self.bounds:
+            if not (math.isfinite(high - low) and low < high):
+                raise InputError(f"the domain's interval [{low}, {high}] must run from low to high")
+
+    @classmethod
+    def unit(cls, dim: int = 2) -> "Domain":
+        return cls(((0.0, 1.0),) * dim)
+
+    @property
+    def dim(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def planes(self) -> dict[str, tuple[int, float]]:
+        """Each side's normal axis, and its coordinate along that axis."""
+        planes = {
+            side: (axis, position)
+            for axis, interval in enumerate(self.bounds)
+            for side, position in zip(SIDES_BY_AXIS[axis], interval, strict=True)
+        }
+        if self.l_shaped:
+            for axis, side in enumerate(NOTCH_SIDES):
+                planes[side] = (axis, sum(self.bounds[axis]) / 2)
+        return planes
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        return tuple(self.planes)
+
+    def __str__(self) -> str:
+        box = " x ".join(f"[{low:.4g}, {high:.4g}]" for low, high in self.bounds)
+        return f"L-shape in {box}" if self.l_shaped else box

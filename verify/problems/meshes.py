@@ -1,0 +1,114 @@
+"""Recipes for meshes."""
+
+from dataclasses import dataclass, replace
+from itertools import permutations, product
+
+import numpy as np
+
+from manufactured.errors import InputError, require_one_of
+from verify.problems.domain import Domain
+from verify.problems.triangulation import Triangulation
+
+MESH_KINDS = ("structured", "flipped", "perturbed", "stretched", "unstructured")
+
+
+@dataclass(frozen=True)
+class MeshSpec:
+    """n squares or cubes a side, then halved `refinements` times.
+
+    structured: squares cut from lower left to upper right; cubes cut into six about a diagonal.
+    flipped: its mirror image. perturbed: interior vertices moved at random.
+    stretched: graded in y. unstructured: Netgen's mesh of size 1/n, perturbed.
+    """
+
+    n: int
+    kind: str = "structured"
+    seed: int = 0
+    renumbered: bool = False
+    refinements: int = 0
+
+    def __post_init__(self) -> None:
+        require_one_of("mesh", self.kind, MESH_KINDS)
+        if self.n < 1:
+            raise InputError(f"n must be at least 1, not {self.n}")
+
+    @property
+    def resolution(self) -> int:
+        return self.n << self.refinements
+
+    def refined(self, times: int = 1) -> "MeshSpec":
+        return replace(self, refinements=self.refinements + times)
+
+    def triangulate(self, domain: Domain, periodic_axes: tuple[int, ...] = ()) -> Triangulation:
+        if periodic_axes and self.resolution < 3:
+            raise InputError(f"a periodic mesh needs n of at least 3, not {self.n}")
+        generator = np.random.default_rng(self.seed)
+        if self.kind == "unstructured":
+            mesh = _unstructured(domain, self.n, periodic_axes)
+        else:
+            mesh = _structured(domain, self.n, self.kind)
+        if self.kind in ("perturbed", "unstructured"):
+            mesh = mesh.perturbed(generator)
+        for _ in range(self.refinements):
+            mesh = mesh.refined()
+        if self.renumbered:
+            mesh = mesh.shuffled(generator)
+        if periodic_axes:
+            # NGSolve orients a facet by its vertex numbers, so they must rise alike on both seams.
+            mesh = mesh.reordered(np.lexsort(np.round(mesh.points, 9).T))
+        return mesh
+
+    def __str__(self) -> str:
+        words = [f"{self.kind} mesh, n={self.n}"]
+        if self.kind in ("perturbed", "unstructured") or self.renumbered:
+            words.append(f"seed {self.seed}")
+        if self.renumbered:
+            words.append("renumbered")
+        if self.refinements:
+            words.append(f"halved {self.refinements} times")
+        return ", ".join(words)
+
+
+def _structured(domain: Domain, n: int, kind: str) -> Triangulation:
+    dim = domain.dim
+    if domain.l_shaped and n % 2:
+        raise InputError(f"a structured mesh of the L-shape needs an even n, not {n}")
+    unit = np.array(list(product(range(n + 1), repeat=dim))) / n
+    strides = (n + 1) ** np.arange(dim)[::-1]
+    corners = np.array(list(product(range(n), repeat=dim))) @ strides
+    # One simplex for each way of walking along the edges from a box's first corner to its last.
+    walks = np.array([np.cumsum([0, *steps]) for steps in permutations(strides)])
+    cells = (corners[:, None, None] + walks).reshape(-1, dim + 1)
+    if kind == "flipped":
+        unit[:, 0] = 1 - unit[:, 0]
+    if kind == "stretched":
+        unit[:, 1] -= 0.6 * np.sin(2 * np.pi * unit[:, 1]) / (2 * np.pi)
+    if domain.l_shaped:
+        centres = unit[cells].mean(axis=1)
+        cells = cells[(centres[:, 0] < 0.5) | (centres[:, 1] > 0.5)]
+    low, high = np.array(domain.bounds).T
+    return Triangulation(low + unit * (high - low), cells).reordered(np.unique(cells))
+
+
+def _unstructured(domain: Domain, n: int, periodic_axes: tuple[int, ...]) -> Triangulation:
+    from netgen import occ  # slow to load, and most runs do without it
+
+    low, high = np.array(domain.bounds).T
+    size = high - low
+    if domain.dim == 3:
+        shape = occ.Box(tuple(low), tuple(high))
+        sides = shape.faces
+    else:
+        shape = occ.MoveTo(*low).Rectangle(*size).Face()
+        if domain.l_shaped:
+            shape -= occ.MoveTo(low[0] + size[0] / 2, low[1]).Rectangle(*size / 2).Face()
+        sides = shape.edges
+    for axis in periodic_axes:
+        direction = (occ.X, occ.Y, occ.Z)[axis]
+        sides.Min(direction).Identify(
+            sides.Max(direction), f"axis{axis}", occ.IdentificationType.PERIODIC
+        )
+    mesh = occ.OCCGeometry(shape, dim=domain.dim).GenerateMesh(maxh=size.max() / n)
+    elements = mesh.Elements3D() if domain.dim == 3 else mesh.Elements2D()
+    cells = elements.NumPy()["nodes"][:, : domain.dim + 1].astype(np.intp) - 1
+    return Triangulation(np.array(mesh.Coordinates())[:, : domain.dim], cells)

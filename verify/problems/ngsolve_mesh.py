@@ -1,0 +1,108 @@
+"""A triangulation as an NGSolve mesh, with named sides, periodic seams and facet sizes."""
+
+from functools import cached_property
+
+import ngsolve as ng
+import numpy as np
+from netgen import meshing
+from scipy.spatial import KDTree
+
+from verify.problems.domain import Domain
+from verify.problems.triangulation import Floats, Indices, Triangulation
+
+_SAME_PLACE = 1e-9
+
+
+class Grid:
+    def __init__(
+        self, triangulation: Triangulation, domain: Domain, periodic_axes: tuple[int, ...] = ()
+    ) -> None:
+        self.triangulation = triangulation
+        self.domain = domain
+        self.periodic_axes = periodic_axes
+        self._tolerance = _SAME_PLACE * float(np.ptp(triangulation.points, axis=0).min())
+        self.mesh = ng.Mesh(self._netgen_mesh())
+
+    @cached_property
+    def facet_vertices(self) -> Indices:
+        """In NGSolve's numbering of the facets."""
+        return np.array([[vertex.nr for vertex in facet.vertices] for facet in self.mesh.facets])
+
+    @cached_property
+    def facet_centres(self) -> Floats:
+        return self.triangulation.points[self.facet_vertices].mean(axis=1)
+
+    @cached_property
+    def facet_diameter(self) -> ng.CoefficientFunction:
+        """h_F. NGSolve's own mesh_size is neither this nor the same on both sides of a facet."""
+        return self.facet_function(self.triangulation.diameters(self.facet_vertices))
+
+    @cached_property
+    def off_seam(self) -> ng.CoefficientFunction:
+        """0 on the facets of a periodic seam, and 1 on all others."""
+        values = np.ones(len(self.facet_vertices))
+        for axis in self.periodic_axes:
+            values[np.concatenate(self.periodic_pairs(self.facet_centres, axis))] = 0
+        return self.facet_function(values)
+
+    def facet_function(self, values: Floats) -> ng.CoefficientFunction:
+        function = ng.GridFunction(ng.FacetFESpace(self.mesh, order=0))
+        function.vec.FV().NumPy()[:] = values
+        return function
+
+    def periodic_pairs(self, places: Floats, axis: int) -> tuple[Indices, Indices]:
+        """The places on the low side of an axis, and their images on the high side."""
+        low, high = (
+            np.flatnonzero(abs(places[:, axis] - end) < self._tolerance)
+            for end in self.domain.bounds[axis]
+        )
+        along_seam = np.delete(places, axis, axis=1)
+        distance, nearest = KDTree(along_seam[high]).query(along_seam[low])
+        if len(low) != len(high) or distance.max() > self._tolerance:
+            raise ValueError("the mesh differs between two periodic sides")
+        return low, high[nearest]
+
+    def _netgen_mesh(self) -> meshing.Mesh:
+        points, dim = self.triangulation.points, self.triangulation.dim
+        mesh = meshing.Mesh(dim=dim)
+        mesh.AddPoints(np.ascontiguousarray(np.pad(points, ((0, 0), (0, 3 - dim)))))
+
+        def add(name: str, simplices: Indices) -> None:
+            own_dim = simplices.shape[1] - 1
+            data = np.ascontiguousarray(simplices, dtype=np.int32)
+            mesh.AddElements(dim=own_dim, index=mesh.AddRegion(name, dim=own_dim), data=data)
+
+        add("fluid", self._positively_oriented())
+        facets = self._outward_boundary_facets()
+        for side, (axis, position) in self.domain.planes.items():
+            on_side = (abs(points[facets, axis] - position) < self._tolerance).all(axis=1)
+            add(side, facets[on_side])
+        for number, axis in enumerate(self.periodic_axes, start=1):
+            for low, high in zip(*self.periodic_pairs(points, axis), strict=True):
+                mesh.AddPointIdentification(
+                    meshing.PointId(int(low) + 1),
+                    meshing.PointId(int(high) + 1),
+                    identnr=number,
+                    type=meshing.IdentificationType.PERIODIC,
+                )
+        return mesh
+
+    def _positively_oriented(self) -> Indices:
+        cells = self.triangulation.cells.copy()
+        corners = self.triangulation.points[cells]
+        # Netgen's reference tetrahedron has its origin at the last vertex.
+        inverted = np.linalg.det(corners[:, :-1] - corners[:, -1:]) < 0
+        cells[inverted, :2] = cells[inverted, 1::-1]
+        return cells
+
+    def _outward_boundary_facets(self) -> Indices:
+        mesh, dim = self.triangulation, self.triangulation.dim
+        every = np.sort(mesh.cell_facets().reshape(-1, dim), axis=1)
+        distinct, first, counts = np.unique(every, axis=0, return_index=True, return_counts=True)
+        facets, owners = distinct[counts == 1], first[counts == 1] // (dim + 1)
+        corners = mesh.points[facets]
+        outward = corners[:, :1] - mesh.points[mesh.cells[owners]].mean(axis=1, keepdims=True)
+        frame = np.concatenate([outward, corners[:, 1:] - corners[:, :1]], axis=1)
+        inward = np.linalg.det(frame) < 0
+        facets[inward, :2] = facets[inward, 1::-1]
+        return facets

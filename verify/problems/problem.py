@@ -1,0 +1,111 @@
+"""A problem: equations, domain, boundary conditions and data."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from manufactured.calculus import Vector
+from manufactured.equations import Equations, forcing
+from manufactured.errors import InputError, require_one_of
+from manufactured.solutions import Flow, Scalar
+from manufactured.zero import zero_at_samples
+from verify.problems.domain import SIDES_BY_AXIS, Domain
+
+CONDITIONS = ("velocity", "traction", "slip", "periodic")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """With `force=None`, `fields` is the exact solution and all data are derived from it.
+
+    With a given force there is no exact solution: `fields` gives the initial and boundary
+    velocity, and tractions are zero.
+    """
+
+    equations: Equations
+    domain: Domain
+    fields: Flow | Scalar
+    nu: float = 1.0
+    # Pairs of side and condition. A side that is not listed carries the velocity.
+    boundary: tuple[tuple[str, str], ...] = ()
+    force: Vector | None = None
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.nu) and self.nu > 0):
+            raise InputError(f"nu must be positive, not {self.nu}; for no viscosity use euler")
+        for what, dim in (("solution", self.fields.dim), ("wind", len(self.equations.wind or ()))):
+            if dim and dim != self.dim:
+                raise InputError(f"the {what} is {dim}D but the domain is {self.dim}D")
+        for side, condition in self.boundary:
+            require_one_of("side", side, self.domain.sides)
+            require_one_of("boundary condition", condition, CONDITIONS)
+        periodic = self.sides("periodic")
+        if periodic and self.domain.l_shaped:
+            raise InputError("an L-shaped domain cannot be periodic")
+        for low, high in SIDES_BY_AXIS:
+            if (low in periodic) != (high in periodic):
+                raise InputError(f"the sides {low} and {high} must both be periodic, or neither")
+
+    @property
+    def dim(self) -> int:
+        return self.domain.dim
+
+    @property
+    def viscosity(self) -> float:
+        """The coefficient of the viscous term. An Euler flow may still name nu in its formulas."""
+        return self.nu if self.equations.viscous else 0.0
+
+    @property
+    def flow(self) -> Flow:
+        if not isinstance(self.fields, Flow):
+            raise InputError("the problem is scalar, and this needs a velocity and a pressure")
+        return self.fields
+
+    @property
+    def has_exact_solution(self) -> bool:
+        return self.force is None
+
+    @property
+    def periodic_axes(self) -> tuple[int, ...]:
+        periodic = self.sides("periodic")
+        return tuple(axis for axis, (low, _) in enumerate(SIDES_BY_AXIS) if low in periodic)
+
+    @property
+    def pressure_is_free(self) -> bool:
+        """Whether the equations fix the pressure only up to a constant."""
+        return not self.sides("traction")
+
+    def sides(self, *conditions: str) -> tuple[str, ...]:
+        chosen = dict(self.boundary)
+        return tuple(s for s in self.domain.sides if chosen.get(s, "velocity") in conditions)
+
+    def with_boundary(self, conditions: str | Mapping[str, str]) -> "Problem":
+        """One condition on every side, or a condition for each named side."""
+        if isinstance(conditions, str):
+            conditions = dict.fromkeys(self.domain.sides, conditions)
+        return replace(self, boundary=tuple(sorted(conditions.items())))
+
+    def forcing(self, stress: str) -> Vector:
+        if self.force is not None:
+            return self.force
+        return _derived_forcing(self.equations, self.fields, stress)
+
+    def __str__(self) -> str:
+        if self.name:
+            return f"{self.name}, nu={self.nu:g}"
+        sides = "".join(f", {side}: {condition}" for side, condition in self.boundary)
+        force = "" if self.force is None else f", f = {self.force}"
+        return f"{self.equations} on {self.domain}, nu={self.nu:g}{sides}, {self.fields}{force}"
+
+
+@lru_cache(maxsize=64)
+def _derived_forcing(equations: Equations, fields: Flow | Scalar, stress: str) -> Vector:
+    """Forcing whose terms cancel becomes a plain 0, which need not be assembled at every step."""
+    parts = forcing(equations, fields, stress)
+    # Samples say nothing about the pieces that they miss.
+    cancels = all(not part.has(sp.Piecewise) and zero_at_samples(part) for part in parts)
+    return (sp.S.Zero,) * len(parts) if cancels else parts

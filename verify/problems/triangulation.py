@@ -1,0 +1,95 @@
+"""Simplicial meshes as plain arrays, and operations on them."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Children by local node: the vertices, then the edge midpoints in the order of `combinations`.
+# The tetrahedra are those of Bey (1995), whose shapes do not degenerate under repetition.
+_CHILDREN = {
+    2: [(0, 3, 4), (3, 1, 5), (4, 5, 2), (3, 5, 4)],
+    3: [
+        *[(0, 4, 5, 6), (4, 1, 7, 8), (5, 7, 2, 9), (6, 8, 9, 3)],
+        *[(4, 5, 6, 8), (4, 5, 7, 8), (5, 6, 8, 9), (5, 7, 8, 9)],
+    ],
+}
+# A vertex moves by at most this share of the lowest cell around it, so no cell can invert.
+_JITTER = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Triangulation:
+    points: Floats
+    cells: Indices
+
+    @property
+    def dim(self) -> int:
+        return int(self.points.shape[1])
+
+    def cell_facets(self) -> Indices:
+        """Vertices by cell and facet."""
+        return self.cells[:, list(combinations(range(self.dim + 1), self.dim))]
+
+    def boundary_facets(self) -> Indices:
+        facets = np.sort(self.cell_facets().reshape(-1, self.dim), axis=1)
+        distinct, counts = np.unique(facets, axis=0, return_counts=True)
+        return distinct[counts == 1]
+
+    def volumes(self, simplices: Indices) -> Floats:
+        """Length, area or volume of each simplex, whose vertices are the last axis."""
+        corners = self.points[simplices]
+        edges = corners[..., 1:, :] - corners[..., :1, :]
+        gram = edges @ np.swapaxes(edges, -1, -2)
+        return np.sqrt(np.linalg.det(gram)) / math.factorial(edges.shape[-2])
+
+    def diameters(self, simplices: Indices) -> Floats:
+        corners = self.points[simplices]
+        spans = corners[..., :, None, :] - corners[..., None, :, :]
+        return np.linalg.norm(spans, axis=-1).max(axis=(-1, -2))
+
+    def trace_constant(self, degree: int) -> float:
+        """A C with sum over F of h_F |v|^2_F <= C |v|^2_K, on every cell K, for v of this degree.
+
+        From the sharp inequality for one facet of Warburton and Hesthaven (2003).
+        """
+        facets = self.cell_facets()
+        shape = (self.diameters(facets) * self.volumes(facets)).sum(axis=1)
+        worst = float((shape / self.volumes(self.cells)).max())
+        return (degree + 1) * (degree + self.dim) / self.dim * worst
+
+    def refined(self) -> "Triangulation":
+        """Every edge halved."""
+        edges = np.sort(self.cells[:, list(combinations(range(self.dim + 1), 2))], axis=-1)
+        distinct, number = np.unique(edges.reshape(-1, 2), axis=0, return_inverse=True)
+        nodes = np.hstack([self.cells, len(self.points) + number.reshape(len(self.cells), -1)])
+        points = np.vstack([self.points, self.points[distinct].mean(axis=1)])
+        return Triangulation(points, nodes[:, _CHILDREN[self.dim]].reshape(-1, self.dim + 1))
+
+    def perturbed(self, generator: np.random.Generator) -> "Triangulation":
+        """Interior vertices moved at random."""
+        largest_facet = self.volumes(self.cell_facets()).max(axis=1)
+        heights = self.dim * self.volumes(self.cells) / largest_facet
+        reach = np.full(len(self.points), np.inf)
+        np.minimum.at(reach, self.cells, _JITTER * heights[:, None])
+        reach[self.boundary_facets()] = 0
+        directions = generator.normal(size=self.points.shape)
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        reach *= generator.uniform(0.5, 1, len(reach))
+        return Triangulation(self.points + reach[:, None] * directions, self.cells)
+
+    def reordered(self, vertices: Indices) -> "Triangulation":
+        """Only these vertices, numbered in this order."""
+        number = np.zeros(len(self.points), dtype=np.intp)
+        number[vertices] = np.arange(len(vertices))
+        return Triangulation(self.points[vertices], number[self.cells])
+
+    def shuffled(self, generator: np.random.Generator) -> "Triangulation":
+        """The same mesh with vertices, cells and each cell's corners in a random order."""
+        cells = generator.permuted(generator.permutation(self.cells), axis=1)
+        return Triangulation(self.points, cells).reordered(generator.permutation(len(self.points)))

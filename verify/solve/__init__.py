@@ -1,0 +1,1 @@
+"""Assembly, linear and nonlinear solvers, and time steppers."""

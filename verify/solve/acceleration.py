@@ -1,0 +1,56 @@
+"""Two ways to need fewer iterations: a better first guess, and Anderson mixing."""
+
+from collections import deque
+
+import numpy as np
+
+from verify.problems.triangulation import Floats
+
+
+class Extrapolation:
+    """Predicts the next of a sequence of states at equal time steps."""
+
+    def __init__(self, points: int = 5) -> None:
+        self._states: deque[Floats] = deque(maxlen=points)
+
+    def record(self, state: Floats) -> None:
+        self._states.appendleft(state)
+
+    def predict(self, fallback: Floats) -> Floats:
+        """Newton's backward series, cut where its terms stop shrinking, as with large steps."""
+        if not self._states:
+            return fallback
+        differences = np.array(self._states)
+        guess, previous = differences[0].copy(), np.linalg.norm(differences[0])
+        while len(differences) > 1:
+            differences = differences[:-1] - differences[1:]
+            size = np.linalg.norm(differences[0])
+            if size >= previous:
+                break
+            guess, previous = guess + differences[0], size
+        return guess
+
+
+class Anderson:
+    """Turns the updates of a fixed-point iteration into better steps (Walker and Ni, 2011)."""
+
+    def __init__(self, scale: Floats, depth: int = 12) -> None:
+        self._scale = scale
+        self._update_changes: deque[Floats] = deque(maxlen=depth)
+        self._image_changes: deque[Floats] = deque(maxlen=depth)
+        self._last: tuple[Floats, Floats] | None = None
+
+    def step(self, update: Floats) -> Floats:
+        step = update
+        if self._last is not None:
+            last_update, last_step = self._last
+            change = update - last_update
+            length = np.linalg.norm(self._scale * change) or 1.0
+            self._update_changes.append(self._scale * change / length)
+            self._image_changes.append((last_step + change) / length)
+            changes = np.array(self._update_changes)
+            target = changes @ (self._scale * update)
+            weights = np.linalg.lstsq(changes @ changes.T, target, rcond=1e-13)[0]
+            step = update - weights @ np.array(self._image_changes)
+        self._last = update, step
+        return step

@@ -1,0 +1,79 @@
+"""NGSolve's forms as SciPy matrices and NumPy vectors."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import ngsolve as ng
+import numpy as np
+from scipy import sparse
+
+from verify.methods.fields import CF
+from verify.methods.setting import Form, Setting
+from verify.problems.triangulation import Floats
+
+Matrix: TypeAlias = sparse.csr_array
+
+# Cases run side by side in processes, and threaded sums would not be repeatable.
+ng.SetNumThreads(1)
+ng.SetHeapSize(100_000_000)
+
+
+def values_of(vector: ng.BaseVector) -> Floats:
+    """A view of the vector's own memory."""
+    return vector.FV().NumPy()
+
+
+def to_scipy(matrix: ng.BaseMatrix) -> Matrix:
+    values, columns, starts = (np.array(part) for part in matrix.CSR())
+    shape = (matrix.height, matrix.width)
+    result = sparse.csr_array((values, columns, starts.astype(columns.dtype)), shape=shape)
+    result.eliminate_zeros()
+    return result
+
+
+def _filled(target: Any, form: Form) -> Any:
+    for integral in form:
+        target += integral
+    return target
+
+
+def assemble_matrix(space: ng.FESpace, form: Form) -> Matrix:
+    if not form:
+        return sparse.csr_array((space.ndof, space.ndof))
+    return to_scipy(_filled(ng.BilinearForm(space, check_unused=False), form).Assemble().mat)
+
+
+def vector_assembler(space: ng.FESpace, form: Form) -> Callable[[], Floats]:
+    """Assembles anew at every call, so that it follows the time and the states in the form."""
+    linear = _filled(ng.LinearForm(space), form)
+    return lambda: values_of(linear.Assemble().vec).copy()
+
+
+def matrix_free(space: ng.FESpace, form: Form) -> Callable[[Floats], Floats]:
+    """The form's action. It may be nonlinear in the trial function."""
+    operator = _filled(ng.BilinearForm(space, nonassemble=True), form)
+    argument, result = ng.BaseVector(space.ndof), ng.BaseVector(space.ndof)
+
+    def apply(x: Floats) -> Floats:
+        values_of(argument)[:] = x
+        operator.Apply(argument, result)
+        return values_of(result).copy()
+
+    return apply
+
+
+def integrate_by_cell(s: Setting, form: Form) -> Floats:
+    """A form with no trial or test function. An interior facet counts for one of its cells."""
+    # NGSolve's Integrate does not visit facets, but its matrix assembly does.
+    constants = ng.L2(s.mesh, order=0, dgjumps=True)
+    one, indicator = constants.TnT()
+
+    def weighted(integrand: CF) -> CF:
+        return (integrand * one * indicator).Compile()
+
+    terms = [weighted(integral.coef) * integral.symbol for part in form for integral in part]
+    return assemble_matrix(constants, terms).diagonal()
+
+
+def integrate(s: Setting, form: Form) -> float:
+    return float(integrate_by_cell(s, form).sum())

@@ -1,0 +1,86 @@
+"""The convection term of a system: its action, its matrix and its Jacobian."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import ngsolve as ng
+import numpy as np
+
+from verify.methods.fields import Field, State, Wind
+from verify.problems.triangulation import Floats
+from verify.solve.assembly import Matrix, matrix_free, to_scipy
+from verify.solve.system import System
+
+
+class Convection:
+    """C(u) u, with a wind that is the velocity itself. Nothing is assembled to apply it."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+
+    def apply(self, x: Floats) -> Floats:
+        return self._action(x)
+
+    def matrix(self, x: Floats) -> Matrix:
+        """C(x), as Picard's iteration uses it."""
+        return _transport(self._system, self._system.fields(x))
+
+    def jacobian(self, x: Floats) -> Matrix:
+        # NGSolve's AssembleLinearization is wrong for nonlinear terms on interior facets.
+        system = self._system
+        s, form, state = system.trilinear, system.method.convection_form, system.fields(x)
+        return system.assemble(
+            form(s, Wind.of(state), system.trial.u, system.test.u)
+            + form(s, Wind.of(system.trial, about=state), state.u, system.test.u)
+        )
+
+    @cached_property
+    def _action(self) -> Callable[[Floats], Floats]:
+        system = self._system
+        s, form, broken = system.trilinear, system.method.convection_form, system.spaces.broken
+        if broken is None:
+            trial = system.trial
+            return matrix_free(system.space, form(s, Wind.of(trial), trial.u, system.test.u))
+        u, v = (Field.of([function]) for function in broken.TnT())
+        apply = matrix_free(broken, form(s, Wind.of(State(u, system.trial.p)), u, v))
+        expand = to_scipy(ng.ConvertOperator(system.spaces.velocity[0], broken))
+        expand.resize((broken.ndof, system.size))
+        return lambda x: expand.T @ apply(expand @ x)
+
+
+class LinearConvection(Convection):
+    """C(w) u, with a wind that does not depend on the unknowns."""
+
+    def __init__(self, transport: Matrix) -> None:
+        self._transport = transport
+
+    def apply(self, x: Floats) -> Floats:
+        return self._transport @ x
+
+    def matrix(self, x: Floats) -> Matrix:
+        return self._transport
+
+    def jacobian(self, x: Floats) -> Matrix:
+        return self._transport
+
+
+def convection_of(system: System) -> Convection | None:
+    """None for the equations that have no such term."""
+    if system.problem.equations.nonlinear:
+        return Convection(system)
+    if (wind := system.with_data.given_wind) is not None:
+        form = system.method.convection_form(
+            system.with_data, Wind.of(wind), system.trial.u, system.test.u
+        )
+        return LinearConvection(system.assemble(form))
+    return None
+
+
+def momentum_terms(system: System, convection: Convection | None, x: Floats) -> Floats:
+    """A u + C(u) u."""
+    return system.viscous @ x + (convection.apply(x) if convection else np.zeros(system.size))
+
+
+def _transport(system: System, wind: State) -> Matrix:
+    form = system.method.convection_form
+    return system.assemble(form(system.trilinear, Wind.of(wind), system.trial.u, system.test.u))

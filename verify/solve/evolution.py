@@ -1,0 +1,90 @@
+"""What a stepper works with: stages, projections of data, and the levels that it yields."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from verify.problems.triangulation import Floats
+from verify.solve.assembly import Matrix, vector_assembler
+from verify.solve.convection import convection_of
+from verify.solve.errors import NoConvergence
+from verify.solve.linear import Factor
+from verify.solve.stage import Solver, Stage, Work
+from verify.solve.system import System
+
+# Each sweep gains the digits that the factor has; Factor has checked that it gains some.
+_PROJECTION_SWEEPS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The solution at one time. Some schemes have their pressure at an earlier stage."""
+
+    time: float
+    state: Floats
+    stage_time: float
+    stage: Floats
+
+    @classmethod
+    def at(cls, time: float, state: Floats) -> "Level":
+        return cls(time, state, time, state)
+
+
+class Evolution:
+    def __init__(self, system: System, solver: Solver | None = None) -> None:
+        self.system = system
+        self.solver = solver or Solver()
+        self.convection = convection_of(system)
+        self.work = Work()
+
+    def stage(self, shift: float, weight: float = 1.0) -> Stage:
+        system = self.system
+        linear = weight * system.viscous + (shift * system.mass if shift else 0)
+        return Stage(system, linear, self.convection, self.solver, self.work, weight)
+
+    def steady(self) -> Level:
+        system = self.system
+        rhs, x = system.load(0.0), system.prescribed(0.0)
+        if system.problem.equations.nonlinear and self.solver.iteration != "tuned":
+            # Boundary values next to a fluid at rest are a poor state to linearise about.
+            x = Stage(system, system.viscous, None, self.solver, self.work).solve_from(rhs, x)
+        return Level.at(0.0, self.stage(shift=0.0).solve_from(rhs, x))
+
+    def projected(self, time: float) -> Floats:
+        """The L2 projection of the problem's velocity, with its boundary values."""
+        system = self.system
+        rhs, x = self._moments(time), system.prescribed(time)
+        basis, factor = self._velocity_factor
+        for _ in range(_PROJECTION_SWEEPS):
+            x += basis @ factor.solve(basis.T @ (rhs - self._fit @ x))
+        if not np.isfinite(x).all():
+            raise NoConvergence("the initial velocity is not finite")
+        return x
+
+    def projected_solenoidal(self, time: float) -> Floats:
+        """The L2 projection onto the velocities that meet the constraint."""
+        system = self.system
+        rhs = self._moments(time)
+        rhs[system.pressure] = system.load(time)[system.pressure]
+        stage = Stage(system, self._fit, None, self.solver, self.work)
+        x = stage.solve_from(rhs, system.prescribed(time))
+        if system.stabilisation.nnz == 0:
+            x[system.pressure] = 0  # The multiplier is no pressure, and the constraint omits it.
+        return x
+
+    def _moments(self, time: float) -> Floats:
+        system, s = self.system, self.system.with_data
+        system.time.Set(time)
+        return vector_assembler(system.space, system.method.fit(s, s.data.u, system.test.u))()
+
+    @cached_property
+    def _fit(self) -> Matrix:
+        system = self.system
+        return system.assemble(system.method.fit(system.bilinear, system.trial.u, system.test.u))
+
+    @cached_property
+    def _velocity_factor(self) -> tuple[Matrix, Factor]:
+        basis = self.system.basis[:, ~self.system.is_pressure]
+        no_pressure = np.zeros(basis.shape[1], dtype=bool)
+        return basis, Factor((basis.T @ self._fit @ basis).tocsr(), no_pressure, None, True)

@@ -1,0 +1,123 @@
+"""Factorisations of saddle-point matrices, each proved usable before it is used.
+
+A factor is that of a slightly perturbed matrix, so it serves as a preconditioner for an iteration
+on the true residual. The perturbation lets LDL' run without pivoting and without pinning the
+pressure, and never reaches the answer.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import ngsolve as ng
+import numpy as np
+import pyngcore
+from netgen.meshing import NgException
+from numpy.typing import NDArray
+from scipy import sparse
+
+from verify.problems.triangulation import Floats
+from verify.solve.assembly import Matrix, values_of
+from verify.solve.errors import SingularSystem
+
+# Relative to a matrix scaled to a unit diagonal and a unit Schur complement.
+_SHIFT_WITHOUT_PIVOTING = 1e-10
+_SHIFT_WITH_PIVOTING = 1e-14
+# Integrals of orthogonal shape functions leave round-off where zeros belong, and it causes fill.
+_NOISE = 3e-15
+_PROBE_STEPS = 10
+_PROBE_TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """The free pressure constant, and the weights that define the mean pressure."""
+
+    constant: Floats
+    weights: Floats
+
+    def solvable(self, residual: Floats) -> Floats:
+        """The residual less the part that a multiplier for the mean pressure would absorb."""
+        return residual - self.weights * (self.constant @ residual / (self.constant @ self.weights))
+
+    def mean_free(self, y: Floats) -> Floats:
+        return y - self.constant * (self.weights @ y / (self.constant @ self.weights))
+
+
+def natural_scale(matrix: Matrix, is_pressure: NDArray[np.bool_]) -> Floats:
+    """Weights under which all unknowns count alike, whatever nu, dt and h are."""
+    diagonal = abs(matrix.diagonal())
+    largest_in_row = (abs(matrix) @ sparse.diags_array(1.0 * ~is_pressure)).max(axis=1).toarray()
+    velocity = np.maximum(diagonal, 1e-3 * largest_in_row.ravel())
+    velocity[velocity == 0] = velocity[~is_pressure].max(initial=0) or 1.0
+    schur = diagonal + matrix.power(2) @ (~is_pressure / velocity)
+    schur[schur == 0] = 1.0
+    return np.sqrt(np.where(is_pressure, schur, velocity))
+
+
+class Factor:
+    def __init__(
+        self, matrix: Matrix, is_pressure: NDArray[np.bool_], gauge: Gauge | None, symmetric: bool
+    ) -> None:
+        """Raises SingularSystem unless an iteration with the factor recovers a random vector."""
+        self.scale = natural_scale(matrix, is_pressure)
+        self._gauge = gauge
+        weights = sparse.diags_array(1 / self.scale)
+        scaled = sparse.csr_array(weights @ matrix @ weights)
+        scaled.data[abs(scaled.data) < _NOISE] = 0
+        scaled.eliminate_zeros()
+        attempts = [("sparsecholesky", _SHIFT_WITHOUT_PIVOTING)] if symmetric else []
+        for solver, shift in [*attempts, ("umfpack", _SHIFT_WITH_PIVOTING)]:
+            shifts = np.where(is_pressure, -shift, _SHIFT_WITH_PIVOTING)
+            try:
+                self._back_solve = direct_solver(scaled + sparse.diags_array(shifts), solver)
+            except NgException:
+                continue
+            if self._recovers_a_random_vector(matrix):
+                return
+        raise SingularSystem(
+            "the system is singular: the pair has spurious pressure modes on this mesh, or "
+            "nothing fixes the velocity (no wall, viscosity or time derivative)"
+        )
+
+    def solve(self, residual: Floats) -> Floats:
+        gauge = self._gauge
+        residual = gauge.solvable(residual) if gauge else residual
+        update = self._back_solve(residual / self.scale) / self.scale
+        return gauge.mean_free(update) if gauge else update
+
+    def _recovers_a_random_vector(self, matrix: Matrix) -> bool:
+        """The error of the iteration dies out, except for its part in the kernel."""
+        error = np.random.default_rng(0).normal(size=len(self.scale)) / self.scale
+        start = np.linalg.norm(self.scale * error)
+        for _ in range(_PROBE_STEPS):
+            error = self._gauge.mean_free(error) if self._gauge else error
+            error -= self.solve(matrix @ error)
+            remaining = np.linalg.norm(self.scale * error) / start
+            if remaining < _PROBE_TOLERANCE:
+                return True
+            if not remaining < 1e6:
+                break
+        return False
+
+
+def direct_solver(matrix: Matrix, solver: str) -> Callable[[Floats], Floats]:
+    """One of NGSolve's direct solvers on a SciPy matrix."""
+    entries = sparse.coo_array(sparse.tril(matrix) if solver == "sparsecholesky" else matrix)
+    arrays = []
+    for part, kind in (
+        (entries.row, pyngcore.Array_I_S),
+        (entries.col, pyngcore.Array_I_S),
+        (entries.data, pyngcore.Array_D_S),
+    ):
+        arrays.append(kind(len(part)))
+        arrays[-1].NumPy()[:] = part
+    own = ng.la.SparseMatrixd.CreateFromCOO(*arrays, *matrix.shape)
+    inverse = own.Inverse(inverse=solver)
+    argument, result = own.CreateColVector(), own.CreateColVector()
+
+    def back_solve(rhs: Floats, _keep_alive: object = own) -> Floats:
+        values_of(argument)[:] = rhs
+        inverse.Mult(argument, result)
+        return values_of(result).copy()
+
+    return back_solve

@@ -1,0 +1,218 @@
+"""Solving one stage: a steady problem, a time step, or one stage of a Runge-Kutta step.
+
+    shift M u + weight (A u + C(u) u) + B' p = rhs_u,        B u - S p = rhs_p
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from manufactured.errors import require_one_of
+from verify.problems.triangulation import Floats
+from verify.solve.acceleration import Anderson
+from verify.solve.assembly import Matrix
+from verify.solve.convection import Convection, LinearConvection
+from verify.solve.errors import NoConvergence, SingularSystem
+from verify.solve.linear import Factor, Gauge
+from verify.solve.system import System
+
+ITERATIONS = ("tuned", "newton", "picard")
+
+_MOST_FROZEN_ITERATIONS = 60
+# The frozen iteration has stalled when this many steps have not halved the update.
+_STALL_WINDOW = 6
+_MOST_ITERATIONS = {"newton": 40, "picard": 200}
+_LEAST_DAMPING = 1 / 256
+# The backward error below which an update that no longer shrinks is round-off.
+_ROUND_OFF = 2e-15
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`tuned` keeps one factorisation, and hands over to Newton if that stalls.
+
+    The tolerance bounds the last update relative to the solution. A small residual is not enough:
+    under a large penalty it is met long before the velocity has converged.
+    """
+
+    iteration: str = "tuned"
+    tolerance: float = 1e-10
+
+    def __post_init__(self) -> None:
+        require_one_of("iteration", self.iteration, ITERATIONS)
+
+
+@dataclass
+class Work:
+    factorisations: int = 0
+    iterations: int = 0
+    fallbacks: int = 0
+
+
+class Stage:
+    def __init__(
+        self,
+        system: System,
+        linear: Matrix,
+        convection: Convection | None,
+        solver: Solver,
+        work: Work,
+        weight: float = 1.0,
+    ) -> None:
+        """`linear` is shift M + weight A."""
+        self._system, self._solver, self._work = system, solver, work
+        self._convection, self._weight = convection if weight else None, weight
+        self._matrix = sparse.csr_array(linear + system.constraint)
+        self._frozen: Factor | None = None
+        self._gauge = gauge_of(system)
+
+    def solve(self, rhs: Floats, guess: Floats, time: float) -> Floats:
+        """The solution with the boundary values of `time`."""
+        return self.solve_from(rhs, self._system.with_boundary_values(guess, time))
+
+    def solve_from(self, rhs: Floats, x: Floats) -> Floats:
+        """The solution with the boundary values of the first guess x."""
+        if self._solver.iteration == "tuned" or self._convection is None:
+            x, converged = self._iterate_frozen(rhs, x)
+            if not converged:
+                self._work.fallbacks += 1
+                x = self._iterate_refactorising(rhs, x, "newton")
+        else:
+            x = self._iterate_refactorising(rhs, x, self._solver.iteration)
+        return mean_free(self._system, x)
+
+    def _iterate_frozen(self, rhs: Floats, x: Floats) -> tuple[Floats, bool]:
+        """The solution or, after a stall, the best iterate."""
+        factor = self._frozen = self._frozen or self._symmetric_factor(x)
+        if factor is None:
+            return x, False
+        anderson, basis = Anderson(factor.scale), self._system.basis
+        sizes: list[float] = []
+        best = x
+        for _ in range(_MOST_FROZEN_ITERATIONS):
+            residual = self._residual(rhs, x)
+            update = self._correction(factor, residual)
+            size = _length(factor, update)
+            if self._converged(factor, rhs, x, residual, update, sizes):
+                return x + basis @ update, True
+            if not np.isfinite(size):
+                break
+            best = x if size < min(sizes, default=np.inf) else best
+            sizes.append(size)
+            if min(sizes) > min(sizes[:-_STALL_WINDOW], default=np.inf) / 2:
+                break
+            x = x + basis @ anderson.step(update)
+        return best, False
+
+    def _symmetric_factor(self, x: Floats) -> Factor | None:
+        """Of the symmetric part, which has the stiff terms: upwinding and div-div penalties too."""
+        if self._convection is None:
+            return self._factorise(self._matrix, symmetric=True)
+        transport = self._weight * self._convection.matrix(x)
+        try:
+            if isinstance(self._convection, LinearConvection):
+                return self._factorise(self._matrix + transport, symmetric=False)
+            return self._factorise(self._matrix + (transport + transport.T) / 2, symmetric=True)
+        except SingularSystem:
+            return None
+
+    def _iterate_refactorising(self, rhs: Floats, x: Floats, iteration: str) -> Floats:
+        basis = self._system.basis
+        sizes: list[float] = []
+        for _ in range(_MOST_ITERATIONS[iteration]):
+            # Later stages go on with this factor: it is nearer than the one that stalled.
+            factor = self._frozen = self._factorise(self._linearised(x, iteration), False)
+            residual = self._residual(rhs, x)
+            update = self._correction(factor, residual)
+            if self._converged(factor, rhs, x, residual, update, sizes):
+                return x + basis @ update
+            sizes.append(_length(factor, update))
+            if not np.isfinite(sizes[-1]):
+                break
+            damping = self._damping(factor, rhs, x, update) if iteration == "newton" else 1.0
+            x = x + damping * (basis @ update)
+        raise NoConvergence(
+            f"{iteration.capitalize()}'s iteration did not converge in {len(sizes)} steps; "
+            "try a finer mesh, a larger viscosity or a shorter time step"
+        )
+
+    def _linearised(self, x: Floats, iteration: str) -> Matrix:
+        if self._convection is None:
+            return self._matrix
+        linearise = self._convection.jacobian if iteration == "newton" else self._convection.matrix
+        return self._matrix + self._weight * linearise(x)
+
+    def _damping(self, factor: Factor, rhs: Floats, x: Floats, update: Floats) -> float:
+        """The longest step after which the update is shorter (Deuflhard's monotonicity test)."""
+        damping, step = 1.0, self._system.basis @ update
+        while damping >= _LEAST_DAMPING:
+            following = factor.solve(self._residual(rhs, x + damping * step))
+            if _length(factor, following) <= (1 - damping / 4) * _length(factor, update):
+                return damping
+            damping /= 2
+        return 1.0  # No descent, as at round-off: the convergence test decides.
+
+    def _converged(
+        self,
+        factor: Factor,
+        rhs: Floats,
+        x: Floats,
+        residual: Floats,
+        update: Floats,
+        earlier_sizes: list[float],
+    ) -> bool:
+        system, tolerance = self._system, self._solver.tolerance
+        y, size, velocity = system.restriction @ x, _length(factor, update), ~system.is_pressure
+        if not np.isfinite(size):
+            return False
+        # The velocity is tested apart as well, since a large pressure would hide it.
+        velocity_settled = _length(factor, update * velocity) <= tolerance * _length(
+            factor, y * velocity
+        )
+        if velocity_settled and size <= tolerance * _length(factor, y):
+            return True
+        if not earlier_sizes or size < earlier_sizes[-1] / 2:
+            return False
+        terms = system.restriction @ (self._magnitudes @ abs(x) + abs(rhs))
+        residual = self._gauge.solvable(residual) if self._gauge else residual
+        backward_error = np.linalg.norm(residual / factor.scale)
+        return bool(backward_error <= _ROUND_OFF * np.linalg.norm(terms / factor.scale))
+
+    @cached_property
+    def _magnitudes(self) -> Matrix:
+        return abs(self._matrix)
+
+    def _residual(self, rhs: Floats, x: Floats) -> Floats:
+        residual = rhs - self._matrix @ x
+        if self._convection is not None:
+            residual -= self._weight * self._convection.apply(x)
+        return self._system.restriction @ residual
+
+    def _correction(self, factor: Factor, residual: Floats) -> Floats:
+        self._work.iterations += 1
+        return factor.solve(residual)
+
+    def _factorise(self, matrix: Matrix, symmetric: bool) -> Factor:
+        self._work.factorisations += 1
+        system = self._system
+        return Factor(system.reduce(matrix), system.is_pressure, self._gauge, symmetric)
+
+
+def gauge_of(system: System) -> Gauge | None:
+    if not system.problem.pressure_is_free:
+        return None
+    restrict = system.restriction
+    return Gauge(restrict @ system.constant_pressure, restrict @ system.pressure_integral)
+
+
+def mean_free(system: System, x: Floats) -> Floats:
+    """The state with zero mean pressure, where the equations leave the mean free."""
+    if not system.problem.pressure_is_free:
+        return x
+    return Gauge(system.constant_pressure, system.pressure_integral).mean_free(x)
+
+
+def _length(factor: Factor, y: Floats) -> float:
+    return float(np.linalg.norm(factor.scale * y))

@@ -1,0 +1,168 @@
+"""Time steppers. Each states its order, and yields the initial level and then one a step."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, islice
+
+from manufactured.errors import InputError
+from verify.solve.acceleration import Extrapolation
+from verify.solve.convection import momentum_terms
+from verify.solve.evolution import Evolution, Level
+
+
+class Stepper(ABC):
+    @property
+    @abstractmethod
+    def order(self) -> int:
+        """Of the velocity, with boundary data that depend on time."""
+
+    @property
+    def pressure_order(self) -> int:
+        return self.order
+
+    @abstractmethod
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]: ...
+
+
+@dataclass(frozen=True)
+class Theta(Stepper):
+    """Weights both ends of a step, and meets the constraint at its end. 1/2 is Crank-Nicolson."""
+
+    theta: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.theta <= 1:
+            raise InputError(f"the stepper's theta must be from 0 to 1, not {self.theta}")
+
+    @property
+    def order(self) -> int:
+        return 2 if self.theta == 0.5 else 1
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system, theta = evolution.system, self.theta
+        stage, history = evolution.stage(1 / dt, weight=theta), Extrapolation()
+        old = evolution.projected_solenoidal(0.0)
+        yield Level.at(0.0, old)
+        for step in count():
+            start, end = step * dt, (step + 1) * dt
+            explicit = system.load(start) - momentum_terms(system, evolution.convection, old)
+            rhs = system.mass @ old / dt + (1 - theta) * explicit + theta * system.load(end)
+            rhs[system.pressure] = system.load(end)[system.pressure]
+            new = stage.solve(rhs, history.predict(old), end)
+            history.record(new)
+            between = theta * new + (1 - theta) * old
+            between[system.pressure] = new[system.pressure]
+            yield Level(end, new, start + theta * dt, between)
+            old = new
+
+    def __str__(self) -> str:
+        return f"theta={self.theta:g}"
+
+
+@dataclass(frozen=True)
+class Midpoint(Stepper):
+    """The implicit midpoint rule, with the constraint and all data at the midpoint.
+
+    Chen, Li, Drapaca and Cimbala (2021), (15). It inherits quadratic invariants such as energy.
+    """
+
+    @property
+    def order(self) -> int:
+        return 2
+
+    @property
+    def pressure_order(self) -> int:
+        """Moving boundary data leave an undamped error of dt^2 in the constraint."""
+        return 1
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system = evolution.system
+        stage, history = evolution.stage(2 / dt), Extrapolation()
+        state = evolution.projected_solenoidal(0.0)
+        yield Level.at(0.0, state)
+        for step in count():
+            time = (step + 0.5) * dt
+            rhs = system.mass @ state * (2 / dt) + system.load(time)
+            middle = stage.solve(rhs, history.predict(state), time)
+            history.record(middle)
+            state = 2 * middle - state
+            state[system.pressure] = middle[system.pressure]
+            yield Level((step + 1) * dt, state, time, middle)
+
+    def __str__(self) -> str:
+        return "midpoint"
+
+
+@dataclass(frozen=True)
+class BDF(Stepper):
+    """A backward differentiation formula: dt u' is this combination of levels, newest first.
+
+    It starts from L2 projections of the exact solution or, with none, from Crank-Nicolson steps.
+    """
+
+    coefficients: tuple[float, ...]
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system = evolution.system
+        if system.problem.has_exact_solution:
+            start = (Level.at(k * dt, evolution.projected(k * dt)) for k in range(self.order))
+        else:
+            start = (level for level in islice(Theta().march(evolution, dt), self.order))
+        states = []
+        for level in start:
+            states.insert(0, level.state)
+            yield level
+        newest, *older = self.coefficients
+        stage, history = evolution.stage(newest / dt), Extrapolation()
+        for step in count(self.order):
+            past = sum(weight * state for weight, state in zip(older, states, strict=True))
+            rhs = system.load(step * dt) - system.mass @ past / dt
+            new = stage.solve(rhs, history.predict(states[0]), step * dt)
+            history.record(new)
+            states = [new, *states[:-1]]
+            yield Level.at(step * dt, new)
+
+    def __str__(self) -> str:
+        return f"bdf{self.order}"
+
+
+STEPPERS: dict[str, Stepper] = {
+    "bdf1": BDF((1, -1)),
+    "bdf2": BDF((3 / 2, -2, 1 / 2)),
+    "bdf3": BDF((11 / 6, -3, 3 / 2, -1 / 3)),
+    "midpoint": Midpoint(),
+    "theta": Theta(),
+}
+
+
+@dataclass(frozen=True)
+class Stepping:
+    stepper: Stepper
+    dt: float
+    t_end: float
+
+    def __post_init__(self) -> None:
+        for name, value in (("dt", self.dt), ("t-end", self.t_end)):
+            if not (math.isfinite(value) and value > 0):
+                raise InputError(f"{name} must be positive, not {value}")
+        if not math.isclose(self.steps * self.dt, self.t_end, rel_tol=1e-9):
+            raise InputError(f"t-end={self.t_end:g} is not a whole number of steps dt={self.dt:g}")
+        # Fewer steps would end on a start value, which is projected and not computed.
+        if isinstance(self.stepper, BDF) and self.steps < self.stepper.order:
+            raise InputError(f"{self.stepper} needs at least {self.stepper.order} steps")
+
+    @property
+    def steps(self) -> int:
+        return round(self.t_end / self.dt)
+
+    def levels(self, evolution: Evolution) -> Iterator[Level]:
+        return islice(self.stepper.march(evolution, self.dt), self.steps + 1)
+
+    def __str__(self) -> str:
+        return f"{self.stepper}, dt={self.dt:g}, to t={self.t_end:g}"

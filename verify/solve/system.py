@@ -1,0 +1,187 @@
+"""A method on a problem and a mesh, reduced to matrices and vectors.
+
+A state x holds every coefficient, velocities first. The unknowns y span a subspace of those:
+x = prescribed(t) + basis y.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import ngsolve as ng
+import numpy as np
+from scipy import sparse
+
+from manufactured.calculus import t
+from manufactured.errors import InputError
+from verify.methods.base import Method
+from verify.methods.fields import CF, Field, State
+from verify.methods.setting import Form, Setting
+from verify.problems.meshes import MeshSpec
+from verify.problems.ngsolve_mesh import Grid
+from verify.problems.problem import Problem
+from verify.problems.triangulation import Floats
+from verify.solve.assembly import Matrix, assemble_matrix, values_of, vector_assembler
+
+# Degrees of quadrature beyond the polynomial part, for integrands that hold data.
+_DATA_BONUS = 6
+# Boundary moments must be exact to round-off, or their sum shows up as divergence.
+_BOUNDARY_DATA_BONUS = 14
+
+
+class System:
+    def __init__(self, method: Method, problem: Problem, mesh: MeshSpec) -> None:
+        if reason := method.refusal(problem):
+            raise InputError(f"{method} cannot solve this problem: {reason}")
+        self.method, self.problem = method, problem
+        axes = problem.periodic_axes
+        grid = Grid(mesh.triangulate(problem.domain, axes), problem.domain, axes)
+        setting = Setting(problem, grid, method.stress, method.crosses_seams)
+        degree = method.degree(problem.dim)
+        self.bilinear = setting.exact_to(2 * degree)
+        self.trilinear = setting.exact_to(3 * degree)
+        self.with_data = setting.exact_to(max(3 * degree, 2 * degree + _DATA_BONUS))
+        self.time = setting.time
+
+        self.spaces = method.spaces(setting)
+        parts = [*self.spaces.velocity, *self.spaces.pressure]
+        self.space = ng.FESpace(parts, dgjumps=self.spaces.couples_cells)
+        self.trial, self.test = (self._split(list(side)) for side in self.space.TnT())
+        self.size: int = self.space.ndof
+        self.velocity = slice(0, sum(part.ndof for part in self.spaces.velocity))
+        self.pressure = slice(self.velocity.stop, self.size)
+        self._find_unknowns()
+
+    def _split(self, functions: list[CF]) -> State:
+        count = len(self.spaces.velocity)
+        return State(Field.of(functions[:count]), Field.of(functions[count:]))
+
+    def _find_unknowns(self) -> None:
+        spaces = self.spaces
+        used = self.space.couplingtype.NumPy() != int(ng.COUPLING_TYPE.UNUSED_DOF)
+        self.fixed = used & ~np.array(self.space.FreeDofs())
+        if spaces.fixed is not None:
+            self.fixed[self.velocity] |= spaces.fixed
+        span = sparse.eye_array(self.size, format="csc")
+        if spaces.embedding is not None:
+            pressures = sparse.eye_array(self.size - self.velocity.stop)
+            span = sparse.block_diag([spaces.embedding, pressures], format="csc")
+        touches = abs(span).T
+        span = span[:, touches @ ~used == 0]
+        # As the papers count: boundary unknowns included, and a multiplier for the mean pressure.
+        self.ndof = int(span.shape[1]) + self.problem.pressure_is_free
+        self.basis = sparse.csr_array(span[:, abs(span).T @ self.fixed == 0])
+        self.restriction = sparse.csr_array(self.basis.T)
+        self.is_pressure = abs(self.basis[self.pressure]).sum(axis=0) > 0
+
+    def assemble(self, form: Form) -> Matrix:
+        return assemble_matrix(self.space, form)
+
+    def reduce(self, matrix: Matrix) -> Matrix:
+        """The matrix on the unknowns."""
+        return self.restriction @ matrix @ self.basis
+
+    def function(self, x: Floats) -> ng.GridFunction:
+        function = ng.GridFunction(self.space)
+        values_of(function.vec)[:] = x
+        return function
+
+    def fields(self, x: Floats | ng.GridFunction) -> State:
+        function = x if isinstance(x, ng.GridFunction) else self.function(x)
+        return self._split(list(function.components))
+
+    @cached_property
+    def mass(self) -> Matrix:
+        """M."""
+        return self.assemble(self.method.mass(self.bilinear, self.trial.u, self.test.u))
+
+    @cached_property
+    def viscous(self) -> Matrix:
+        """A."""
+        u, v, s = self.trial.u, self.test.u, self.with_data
+        drag = s.cells(s.drag * u.value * v.value)
+        return self.assemble(self.method.viscous(self.bilinear, u, v) + drag)
+
+    @cached_property
+    def continuity(self) -> Matrix:
+        """B, in the pressure rows and velocity columns."""
+        return self.assemble(self.method.continuity(self.bilinear, self.trial.u, self.test.p))
+
+    @cached_property
+    def stabilisation(self) -> Matrix:
+        """S."""
+        return self.assemble(self.method.stabilisation(self.bilinear, self.trial.p, self.test.p))
+
+    @cached_property
+    def constraint(self) -> Matrix:
+        """B + B' - S: every block that involves the pressure."""
+        return sparse.csr_array(self.continuity + self.continuity.T - self.stabilisation)
+
+    @cached_property
+    def constant_pressure(self) -> Floats:
+        """The state u = 0, p = 1."""
+        function = ng.GridFunction(self.space)
+        for component in function.components[len(self.spaces.velocity) :]:
+            _set(component, ng.CF(1.0))
+        return values_of(function.vec).copy()
+
+    @cached_property
+    def pressure_integral(self) -> Floats:
+        """Its product with a state is the integral of the pressure."""
+        return vector_assembler(self.space, self.bilinear.cells(self.test.p.value))()
+
+    def load(self, time: float) -> Floats:
+        """f and g."""
+        return self._load(time)
+
+    def prescribed(self, time: float) -> Floats:
+        """The state that is zero but for the strongly imposed boundary values."""
+        return self._prescribed(time)
+
+    def with_boundary_values(self, x: Floats, time: float) -> Floats:
+        return np.where(self.fixed, self.prescribed(time), x)
+
+    @cached_property
+    def _load(self) -> Callable[[float], Floats]:
+        problem = self.problem
+        form = self.method.load(self.with_data, self.test.u, self.test.p)
+        sources = list(problem.forcing(self.method.stress))
+        if problem.sides("velocity", "slip", "traction"):
+            sources += [*problem.flow.velocity, problem.flow.pressure]
+        unsteady = any(source.has(t) for source in sources)
+        return self._in_time(vector_assembler(self.space, form), unsteady)
+
+    @cached_property
+    def _prescribed(self) -> Callable[[float], Floats]:
+        if not self.fixed.any():
+            return lambda _: np.zeros(self.size)
+        s, function = self.with_data, ng.GridFunction(self.space)
+        region = s.mesh.Boundaries(s.side_names("velocity", "slip"))
+        datum = s.data.u.value.Compile()
+
+        def evaluate() -> Floats:
+            for component in function.components[: len(self.spaces.velocity)]:
+                if not all(component.space.FreeDofs()) or self.spaces.fixed is not None:
+                    component.Set(datum, definedon=region, bonus_intorder=_BOUNDARY_DATA_BONUS)
+            return np.where(self.fixed, values_of(function.vec), 0.0)
+
+        return self._in_time(evaluate, self.problem.flow.unsteady)
+
+    def _in_time(self, evaluate: Callable[[], Floats], unsteady: bool) -> Callable[[float], Floats]:
+        latest: dict[float, Floats] = {}
+
+        def at(time: float) -> Floats:
+            time = time if unsteady else 0.0
+            if time not in latest:
+                self.time.Set(time)
+                latest.clear()
+                latest[time] = evaluate()
+                if not np.isfinite(latest[time]).all():
+                    raise InputError(f"the problem's data are not finite at t = {time:g}")
+            return latest[time].copy()
+
+        return at
+
+
+def _set(component: ng.GridFunction, value: CF) -> None:
+    # A space that lives on the facets alone can be set through its moments only.
+    component.Set(value, dual=isinstance(component.space, ng.FacetFESpace))
