@@ -7,6 +7,7 @@ Solvers and steppers see only this system.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import ClassVar, Self
 
@@ -17,9 +18,9 @@ from scipy import sparse
 
 from manufactured.equations import STRESSES
 from manufactured.errors import InputError, require_one_of
-from verify.methods.fields import Field, Wind
+from verify.methods.fields import CF, Field, Wind
 from verify.methods.setting import Form, Setting
-from verify.methods.terms import inner
+from verify.methods.terms import inner, natural_load
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Triangulation
 
@@ -66,6 +67,8 @@ class Spaces:
     fixed: NDArray[np.bool_] | None = None
     # A discontinuous space that contains the velocities, on which convection is faster to apply.
     broken: ng.FESpace | None = None
+    # For a velocity space on which NGSolve's Grad is not du_i/dx_j.
+    gradient_of: Callable[[CF], CF] = ng.Grad
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +127,7 @@ class Method(ABC):
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
         """f and g."""
-        return s.cells(s.force * v.value) + s.sides(s.traction * v.value, "traction", "slip")
+        return s.cells(s.force * v.value) + natural_load(s, v.value)
 
     def fit(self, s: Setting, u: Field, v: Field) -> Form:
         """The inner product in which initial data are projected. It must see every unknown."""
@@ -140,6 +143,10 @@ class Method(ABC):
     def degree(self, dim: int) -> int:
         """The highest degree among the shape functions, which sets the quadrature."""
         return self.order
+
+    def for_convection(self, s: Setting) -> Setting:
+        """With the quadrature of C. A load that balances a term with |w.n| in it needs this too."""
+        return s.exact_to(3 * self.degree(s.dim))
 
     @property
     def kinetic_share(self) -> float:

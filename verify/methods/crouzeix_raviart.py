@@ -1,6 +1,6 @@
 """The nonconforming element of Crouzeix and Raviart (1973)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import ngsolve as ng
 import numpy as np
@@ -8,7 +8,7 @@ from scipy import sparse
 
 from verify.methods.base import Orders, Promises, Spaces
 from verify.methods.fields import Field, Wind
-from verify.methods.galerkin import GalerkinPair, fixed_sides
+from verify.methods.galerkin import GalerkinPair
 from verify.methods.setting import Form, Setting
 from verify.methods.terms import jump_product
 
@@ -27,7 +27,7 @@ class CrouzeixRaviart(GalerkinPair):
 
     @property
     def promises(self) -> Promises:
-        # The skew form tests the jumps of v with a quadratic flux, to which they are not orthogonal.
+        # The skew form tests the jumps of v with a quadratic flux, and only constants cancel.
         return Promises(
             orders=Orders.optimal(1),
             exact_degrees=None if self.convection == "skew" else (1, 0),
@@ -42,17 +42,11 @@ class CrouzeixRaviart(GalerkinPair):
         return velocity, ng.L2(s.mesh, order=0)
 
     def spaces(self, s: Setting) -> Spaces:
-        velocity, pressure = self.pair(s)
-        fixed = [
-            np.array(velocity.components[axis].GetDofs(s.mesh.Boundaries(fixed_sides(s, axis))))
-            for axis in range(s.dim)
-        ]
-        return Spaces(
-            (velocity,),
-            (pressure,),
+        return replace(
+            super().spaces(s),
             couples_cells=self._needs_korn,
             embedding=_joined_seams(s) if s.problem.periodic_axes else None,
-            fixed=np.concatenate(fixed),
+            gradient_of=lambda u: ng.Grad(u).trans,
         )
 
     def viscous(self, s: Setting, u: Field, v: Field) -> Form:

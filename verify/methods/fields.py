@@ -1,5 +1,6 @@
 """One view of trial functions, test functions, discrete states and exact solutions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -17,12 +18,13 @@ class Field:
     facet: CF | None = None
     # Exact fields have the same value on both sides of a facet.
     smooth: bool = False
+    gradient_of: Callable[[CF], CF] = ng.Grad
 
     @classmethod
-    def of(cls, functions: list[CF]) -> "Field":
+    def of(cls, functions: list[CF], gradient_of: Callable[[CF], CF] = ng.Grad) -> "Field":
         """From the cell function, which a facet function may follow."""
         cell, *facet = functions
-        return cls(cell, ng.Grad(cell), *facet)
+        return cls(cell, gradient_of(cell), facet[0] if facet else None, gradient_of=gradient_of)
 
     @property
     def div(self) -> CF:
@@ -36,7 +38,8 @@ class Field:
             return self
         across = self.value.Other()
         unknown = isinstance(self.value, ng.comp.ProxyFunction)
-        return replace(self, value=across, grad=ng.Grad(across) if unknown else self.grad.Other())
+        grad = self.gradient_of(across) if unknown else self.grad.Other()
+        return replace(self, value=across, grad=grad)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,8 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 import ngsolve as ng
+import numpy as np
+from numpy.typing import NDArray
 
 from manufactured.errors import require_one_of
 from verify.methods.base import Method, Orders, Promises, Spaces
@@ -20,9 +22,19 @@ def fixed_sides(s: Setting, axis: int) -> str:
     return "|".join([*s.problem.sides("velocity"), *across])
 
 
+def fixed_components(s: Setting, velocity: ng.FESpace) -> NDArray[np.bool_]:
+    """For a space whose components follow one another. NGSolve's Periodic forgets `dirichletx`."""
+    regions = [s.mesh.Boundaries(fixed_sides(s, axis)) for axis in range(s.dim)]
+    return np.concatenate(
+        [
+            np.array(velocity.GetDofs(region)).reshape(s.dim, -1)[axis]
+            for axis, region in enumerate(regions)
+        ]
+    )
+
+
 def lagrange_velocity(s: Setting, order: int, **flags: int) -> ng.FESpace:
-    dirichlet = {f"dirichlet{'xyz'[axis]}": fixed_sides(s, axis) for axis in range(s.dim)}
-    return s.periodic(ng.VectorH1(s.mesh, order=order, **dirichlet, **flags))
+    return s.periodic(ng.VectorH1(s.mesh, order=order, **flags))
 
 
 def lagrange_pressure(s: Setting, order: int, **flags: int) -> ng.FESpace:
@@ -47,7 +59,7 @@ class GalerkinPair(Method):
 
     def spaces(self, s: Setting) -> Spaces:
         velocity, pressure = self.pair(s)
-        return Spaces((velocity,), (pressure,))
+        return Spaces((velocity,), (pressure,), fixed=fixed_components(s, velocity))
 
     def viscous(self, s: Setting, u: Field, v: Field) -> Form:
         return s.cells(s.nu * inner(tau(u, self.stress), v.grad) + self.grad_div * u.div * v.div)
@@ -58,7 +70,7 @@ class GalerkinPair(Method):
         # These keep the natural condition a condition on the traction, whatever the form.
         flux = form.boundary_flux * (w.u.value * s.n) * (u.value * v.value)
         kinetic = form.kinetic_share / 2 * (w.u.value * u.value) * (v.value * s.n)
-        return s.cells(inside) + s.sides(flux + kinetic, "traction", "slip")
+        return s.cells(inside) + s.sides(flux + kinetic, "traction")
 
     def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
         penalty = self.grad_div + self.delta * ng.Norm(w.u.value)

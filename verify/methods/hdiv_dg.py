@@ -74,14 +74,16 @@ class HdivDG(InteriorPenaltyMethod):
         # The terms in theta are those of (11) in Chen, Li, Drapaca and Cimbala (2021).
         return (
             s.cells(transport - theta * (u.grad * v.value) * w.u.value)
-            + s.facets(upwind(s, w, u, v, self.zeta) + theta * (mean(v) * s.n) * (jump(u) * mean(w.u)))
+            + s.facets(
+                upwind(s, w, u, v, self.zeta) + theta * (mean(v) * s.n) * (jump(u) * mean(w.u))
+            )
             + s.sides(inflow * (u.value * v.value), "velocity")
             + s.sides(theta / 2 * (w.u.value * u.value) * (v.value * s.n), "traction")
         )
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
         inflow = negative_part(s.boundary_flux) * (s.data.u.value * v.value)
-        return super().load(s, v, q) + s.sides(inflow, "velocity")
+        return super().load(s, v, q) + self.for_convection(s).sides(inflow, "velocity")
 
     def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
         upwinding = self.zeta * absolute(w.u.value * s.n) * (jump(u) * jump(u))  # (6.18)

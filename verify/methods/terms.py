@@ -50,6 +50,15 @@ def stress_power(u: Field, stress: str) -> CF:
     return inner(tau(u, stress), tau(u, stress)) / 2 + dilatation
 
 
+def tangential(s: Setting, vector: CF) -> CF:
+    return vector - (vector * s.n) * s.n
+
+
+def natural_load(s: Setting, v: CF) -> Form:
+    """The traction on open sides, and its tangential part on slip sides."""
+    return s.sides(s.traction * v, "traction") + s.sides(tangential(s, s.traction) * v, "slip")
+
+
 def speed(w: Wind) -> CF:
     """|w|. The tiny shift only keeps 0/0 away where the wind is at rest."""
     about = w.about.u.value

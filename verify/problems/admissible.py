@@ -12,8 +12,8 @@ from manufactured.zero import zero_at_samples
 from verify.problems.domain import SIDES_BY_AXIS
 from verify.problems.problem import Problem
 
-# Periods and box sizes are floats, so the two sides agree only to round-off.
-_PERIODIC_TOLERANCE = 1e-9
+# The positions of the sides are floats, so conditions on them hold only to round-off.
+_TOLERANCE = 1e-9
 
 
 def require_admissible(problem: Problem) -> None:
@@ -32,6 +32,8 @@ def require_admissible(problem: Problem) -> None:
         raise InputError("the permeability must be positive")
     if isinstance(fields, Flow):
         _require_divergence_free(problem, "velocity", fields.velocity)
+        for side in problem.sides("slip"):
+            _require_impermeable(problem, fields, side, points)
         unknowns += tuple(jacobian(fields.velocity))
     if equations.wind is not None:
         _require_divergence_free(problem, "wind", equations.wind)
@@ -46,14 +48,24 @@ def _require_divergence_free(problem: Problem, name: str, field: Vector) -> None
         raise InputError(f"the {name} is not divergence-free: div = {divergence(field)}")
 
 
+def _require_impermeable(problem: Problem, flow: Flow, side: str, points: np.ndarray) -> None:
+    axis, position = problem.domain.planes[side]
+    normal = flow.velocity[axis]
+    flux = _values(problem, normal, _moved(points, axis, position))
+    if not abs(flux).max() <= _TOLERANCE * abs(_values(problem, normal, points)).max():
+        raise InputError(f"{side} is a slip side, but the velocity {normal} crosses it")
+
+
+def _moved(points: np.ndarray, axis: int, position: float) -> np.ndarray:
+    moved = points.copy()
+    moved[:, axis] = position
+    return moved
+
+
 def _require_periodic(problem: Problem, part: sp.Expr, axis: int, points: np.ndarray) -> None:
-    ends = []
-    for position in problem.domain.bounds[axis]:
-        on_side = points.copy()
-        on_side[:, axis] = position
-        ends.append(_values(problem, part, on_side))
+    ends = [_values(problem, part, _moved(points, axis, e)) for e in problem.domain.bounds[axis]]
     size = abs(_values(problem, part, points)).max()
-    if not abs(ends[0] - ends[1]).max() <= _PERIODIC_TOLERANCE * size:
+    if not abs(ends[0] - ends[1]).max() <= _TOLERANCE * size:
         low, high = SIDES_BY_AXIS[axis]
         raise InputError(f"{low} and {high} are periodic, but {part} differs between them")
 

@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 _COMMON_KEYS = ("format_version", "equations", "domain", "nu", "wind", "permeability", "boundary")
 _FLOW_KEYS = ("velocity", "stream_function", "pressure")
 _SCALAR_KEYS = ("solution",)
-_CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", "\"\"\"''")
+_CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 
 def load_problem(name_or_path: str) -> Problem:

@@ -1,5 +1,6 @@
 """Recipes for meshes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations, product
 
@@ -10,6 +11,7 @@ from verify.problems.domain import Domain
 from verify.problems.triangulation import Triangulation
 
 MESH_KINDS = ("structured", "flipped", "perturbed", "stretched", "unstructured")
+_RANDOM_KINDS = ("perturbed", "unstructured")
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class MeshSpec:
 
     structured: squares cut from lower left to upper right; cubes cut into six about a diagonal.
     flipped: its mirror image. perturbed: interior vertices moved at random.
-    stretched: graded in y. unstructured: Netgen's mesh of size 1/n, perturbed.
+    stretched: graded in y. unstructured: Netgen's, with n edges on the shortest side, perturbed.
     """
 
     n: int
@@ -47,7 +49,7 @@ class MeshSpec:
             mesh = _unstructured(domain, self.n, periodic_axes)
         else:
             mesh = _structured(domain, self.n, self.kind)
-        if self.kind in ("perturbed", "unstructured"):
+        if self.kind in _RANDOM_KINDS:
             mesh = mesh.perturbed(generator)
         for _ in range(self.refinements):
             mesh = mesh.refined()
@@ -60,13 +62,23 @@ class MeshSpec:
 
     def __str__(self) -> str:
         words = [f"{self.kind} mesh, n={self.n}"]
-        if self.kind in ("perturbed", "unstructured") or self.renumbered:
+        if self.kind in _RANDOM_KINDS or self.renumbered:
             words.append(f"seed {self.seed}")
         if self.renumbered:
             words.append("renumbered")
         if self.refinements:
             words.append(f"halved {self.refinements} times")
         return ", ".join(words)
+
+
+def mesh_family(sizes: Sequence[int], kind: str) -> list[MeshSpec]:
+    """Coarsest first. Random meshes are nested where the sizes allow, which steadies the rates."""
+    if len(set(sizes)) < len(sizes):
+        raise InputError("each mesh size n may be given only once")
+    family = [MeshSpec(n, kind) for n in sorted(sizes)]
+    nested = [family[0].refined(times) for times in range(len(family))]
+    doubling = [mesh.resolution for mesh in nested] == sorted(sizes)
+    return nested if doubling and kind in _RANDOM_KINDS else family
 
 
 def _structured(domain: Domain, n: int, kind: str) -> Triangulation:
@@ -108,7 +120,11 @@ def _unstructured(domain: Domain, n: int, periodic_axes: tuple[int, ...]) -> Tri
         sides.Min(direction).Identify(
             sides.Max(direction), f"axis{axis}", occ.IdentificationType.PERIODIC
         )
-    mesh = occ.OCCGeometry(shape, dim=domain.dim).GenerateMesh(maxh=size.max() / n)
+    mesh = occ.OCCGeometry(shape, dim=domain.dim).GenerateMesh(maxh=size.min() / n)
     elements = mesh.Elements3D() if domain.dim == 3 else mesh.Elements2D()
     cells = elements.NumPy()["nodes"][:, : domain.dim + 1].astype(np.intp) - 1
-    return Triangulation(np.array(mesh.Coordinates())[:, : domain.dim], cells)
+    result = Triangulation(np.array(mesh.Coordinates())[:, : domain.dim], cells)
+    if domain.dim == 2:
+        return result
+    # Taylor-Hood has spurious modes on tetrahedra that have no vertex inside the domain.
+    return result.split(np.isin(cells, result.boundary_facets()).min(axis=1))

@@ -12,7 +12,7 @@ Indices = NDArray[np.intp]
 
 # Children by local node: the vertices, then the edge midpoints in the order of `combinations`.
 # The tetrahedra are those of Bey (1995), whose shapes do not degenerate under repetition.
-_CHILDREN = {
+_CHILDREN: dict[int, list[tuple[int, ...]]] = {
     2: [(0, 3, 4), (3, 1, 5), (4, 5, 2), (3, 5, 4)],
     3: [
         *[(0, 4, 5, 6), (4, 1, 7, 8), (5, 7, 2, 9), (6, 8, 9, 3)],
@@ -70,6 +70,16 @@ class Triangulation:
         nodes = np.hstack([self.cells, len(self.points) + number.reshape(len(self.cells), -1)])
         points = np.vstack([self.points, self.points[distinct].mean(axis=1)])
         return Triangulation(points, nodes[:, _CHILDREN[self.dim]].reshape(-1, self.dim + 1))
+
+    def split(self, chosen: NDArray[np.bool_]) -> "Triangulation":
+        """The chosen cells cut about their barycentres."""
+        parents = self.cells[chosen]
+        centres = len(self.points) + np.arange(len(parents))
+        children = np.repeat(parents[None], self.dim + 1, axis=0)
+        for corner, cells in enumerate(children):
+            cells[:, corner] = centres
+        points = np.vstack([self.points, self.points[parents].mean(axis=1)])
+        return Triangulation(points, np.vstack([self.cells[~chosen], *children]))
 
     def perturbed(self, generator: np.random.Generator) -> "Triangulation":
         """Interior vertices moved at random."""

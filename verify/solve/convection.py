@@ -69,10 +69,7 @@ def convection_of(system: System) -> Convection | None:
     if system.problem.equations.nonlinear:
         return Convection(system)
     if (wind := system.with_data.given_wind) is not None:
-        form = system.method.convection_form(
-            system.with_data, Wind.of(wind), system.trial.u, system.test.u
-        )
-        return LinearConvection(system.assemble(form))
+        return LinearConvection(_transport(system, wind))
     return None
 
 

@@ -1,6 +1,6 @@
 """Solving one stage: a steady problem, a time step, or one stage of a Runge-Kutta step.
 
-    shift M u + weight (A u + C(u) u) + B' p = rhs_u,        B u - S p = rhs_p
+shift M u + weight (A u + C(u) u) + B' p = rhs_u,        B u - S p = rhs_p
 """
 
 from dataclasses import dataclass

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import count, islice
 
 from manufactured.errors import InputError
+from verify.problems.triangulation import Floats
 from verify.solve.acceleration import Extrapolation
 from verify.solve.convection import momentum_terms
 from verify.solve.evolution import Evolution, Level
@@ -114,7 +115,7 @@ class BDF(Stepper):
             start = (Level.at(k * dt, evolution.projected(k * dt)) for k in range(self.order))
         else:
             start = (level for level in islice(Theta().march(evolution, dt), self.order))
-        states = []
+        states: list[Floats] = []
         for level in start:
             states.insert(0, level.state)
             yield level

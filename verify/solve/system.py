@@ -38,7 +38,7 @@ class System:
         setting = Setting(problem, grid, method.stress, method.crosses_seams)
         degree = method.degree(problem.dim)
         self.bilinear = setting.exact_to(2 * degree)
-        self.trilinear = setting.exact_to(3 * degree)
+        self.trilinear = method.for_convection(setting)
         self.with_data = setting.exact_to(max(3 * degree, 2 * degree + _DATA_BONUS))
         self.time = setting.time
 
@@ -53,7 +53,9 @@ class System:
 
     def _split(self, functions: list[CF]) -> State:
         count = len(self.spaces.velocity)
-        return State(Field.of(functions[:count]), Field.of(functions[count:]))
+        return State(
+            Field.of(functions[:count], self.spaces.gradient_of), Field.of(functions[count:])
+        )
 
     def _find_unknowns(self) -> None:
         spaces = self.spaces
@@ -157,11 +159,16 @@ class System:
         s, function = self.with_data, ng.GridFunction(self.space)
         region = s.mesh.Boundaries(s.side_names("velocity", "slip"))
         datum = s.data.u.value.Compile()
+        ranges = (self.space.Range(index) for index in range(len(self.spaces.velocity)))
+        constrained = [
+            component
+            for component, dofs in zip(function.components, ranges, strict=False)
+            if self.fixed[dofs.start : dofs.stop].any()
+        ]
 
         def evaluate() -> Floats:
-            for component in function.components[: len(self.spaces.velocity)]:
-                if not all(component.space.FreeDofs()) or self.spaces.fixed is not None:
-                    component.Set(datum, definedon=region, bonus_intorder=_BOUNDARY_DATA_BONUS)
+            for component in constrained:
+                component.Set(datum, definedon=region, bonus_intorder=_BOUNDARY_DATA_BONUS)
             return np.where(self.fixed, values_of(function.vec), 0.0)
 
         return self._in_time(evaluate, self.problem.flow.unsteady)

@@ -1,0 +1,42 @@
+"""The project's jobs. Arguments after `--` go to the job's main command."""
+
+import nox
+
+nox.options.default_venv_backend = "venv"
+nox.options.reuse_venv = "yes"
+nox.options.sessions = ["lint", "tests", "verify"]
+
+
+def _install(session: nox.Session, extras: str = "") -> None:
+    session.install("--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}")
+
+
+@nox.session
+def verify(session: nox.Session) -> None:
+    """Check the claims, and write the report to build/verify."""
+    _install(session)
+    session.run("flowverify", "run", *session.posargs)
+
+
+@nox.session
+def tests(session: nox.Session) -> None:
+    """Test the harness itself. `-- -m claims` runs the claims as pytest items."""
+    _install(session, "[test]")
+    session.run("pytest", "--numprocesses", "auto", *session.posargs)
+
+
+@nox.session
+def lint(session: nox.Session) -> None:
+    """Style, types, and the direction of imports."""
+    _install(session, "[lint]")
+    session.run("ruff", "check", *session.posargs)
+    session.run("ruff", "format", "--check")
+    session.run("mypy")
+    session.run("lint-imports", "--no-cache")
+
+
+@nox.session
+def docs(session: nox.Session) -> None:
+    """Regenerate docs/claims.md."""
+    _install(session)
+    session.run("python", "-m", "verify.claims.index", "docs/claims.md")

@@ -1,0 +1,1 @@
+"""Claims: what the papers and the methods say, each with a check."""

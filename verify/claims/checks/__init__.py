@@ -1,0 +1,1 @@
+"""Tests of one case each, for any method. Claims draw the cases."""

@@ -1,0 +1,40 @@
+"""The inf-sup test."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from verify.claims.checks.accuracy import finer_meshes
+from verify.judge.infsup import judge_inf_sup, judge_scaling
+from verify.judge.verdict import Outcome, Verdict
+from verify.measure.case import Case
+from verify.measure.spectra import InfSup, inf_sup
+
+# The finest mesh, in squares or cubes a side times the degree.
+_FINEST = {2: 48, 3: 8}
+
+
+def judge_levels(levels: Sequence[InfSup]) -> Verdict:
+    return judge_inf_sup(
+        [level.n for level in levels],
+        [level.zero_modes for level in levels],
+        [level.beta for level in levels],
+    )
+
+
+def is_inf_sup_stable(case: Case) -> Verdict:
+    """Refines until the verdict is decided, or the meshes get too large."""
+    dim, levels = case.problem.dim, []
+    for mesh in finer_meshes(case.mesh, dim):
+        levels.append(inf_sup(case.method, mesh, case.problem.domain))
+        verdict = judge_levels(levels)
+        too_fine = mesh.resolution * case.method.order >= _FINEST[dim]
+        if len(levels) >= 3 and (too_fine or verdict.outcome is not Outcome.INCONCLUSIVE):
+            break
+    return verdict
+
+
+def first_beta_is_bounded(case: Case) -> Verdict:
+    """The scaling alone, as if the spurious modes had been filtered out."""
+    levels = [inf_sup(case.method, case.mesh.refined(times)) for times in range(4)]
+    outcome, finding = judge_scaling([1 / each.n for each in levels], [e.beta for e in levels])
+    return replace(judge_levels(levels), outcome=outcome, summary=finding)

@@ -1,0 +1,79 @@
+"""What a method preserves exactly: mass, energy and momentum."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from manufactured.calculus import x, y
+from manufactured.solutions import Flow
+from verify.judge.identity import not_positive, vanishes
+from verify.judge.verdict import Curve, Verdict, all_of
+from verify.measure.balances import dissipation, kinetic_energy, linear_momentum, volume
+from verify.measure.case import Case
+from verify.solve.evolution import Level
+from verify.solve.system import System
+
+
+def history(case: Case) -> tuple[System, list[Level]]:
+    assert case.stepping is not None
+    evolution = case.evolution()
+    return evolution.system, list(case.stepping.levels(evolution))
+
+
+def is_divergence_free(case: Case) -> Verdict:
+    solved = case.solve()
+    return vanishes("divergence", solved.errors.divergence_l2, solved.sizes.velocity_h1)
+
+
+def is_pressure_robust(case: Case) -> Verdict:
+    """A large gradient added to the force must change the pressure alone."""
+    flow = case.problem.flow
+    loaded = Flow(flow.velocity, flow.pressure + 100 * (x**5 - 2 * x * y**4 + y**3))
+    other = replace(case, problem=replace(case.problem, fields=loaded))
+    evolution = case.evolution()
+    plain, pressed = case.final_level(evolution).state, other.final_level(other.evolution()).state
+    change, size = (kinetic_energy(evolution.system, u) for u in (pressed - plain, plain))
+    return vanishes("velocity change", math.sqrt(change), math.sqrt(size))
+
+
+def energy_decays(case: Case) -> Verdict:
+    """The inequality, and the identity behind it, for the midpoint rule.
+
+    Actual growth is rare even without stability, so the identity is the sharper test.
+    """
+    system, levels = history(case)
+    energies = [kinetic_energy(system, level.state) for level in levels]
+    changes = np.diff(energies)
+    losses = [(b.time - a.time) * dissipation(system, b.stage) for a, b in pairwise(levels)]
+    verdict = all_of(
+        [
+            not_positive("energy gain", changes.max(), energies[0]),
+            vanishes("energy change + dissipation", abs(changes + losses).max(), energies[0]),
+        ]
+    )
+    return verdict if verdict.confirmed else _with_history(verdict, levels, energies, losses)
+
+
+def _with_history(
+    verdict: Verdict, levels: list[Level], energies: list[float], losses: list[float]
+) -> Verdict:
+    times = [level.time for level in levels]
+    declared = (energies[0] - np.cumsum([0, *losses])).tolist()
+    curves = [
+        Curve(label, times, values, "t", "energy", logarithmic=False)
+        for label, values in (("computed", energies), ("initial less dissipation", declared))
+    ]
+    return replace(verdict, curves=curves)
+
+
+def conserves_momentum(case: Case) -> Verdict:
+    """On a periodic box under a constant force, momentum grows by exactly the impulse."""
+    system, levels = history(case)
+    assert case.problem.force is not None
+    force = np.array(case.problem.force, dtype=float) * volume(system)
+    start = linear_momentum(system, levels[0].state)
+    drift = [linear_momentum(system, level.state) - start - level.time * force for level in levels]
+    scale = math.sqrt(2 * kinetic_energy(system, levels[0].state) * volume(system))
+    return vanishes("momentum drift", abs(np.array(drift)).max(), scale)

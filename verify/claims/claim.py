@@ -1,0 +1,105 @@
+"""A claim, and the text that it belongs to."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias, TypeVar
+
+from verify.judge.verdict import Outcome, Verdict
+from verify.measure.case import Case, Solved
+
+T = TypeVar("T")
+
+PROFILES = ("quick", "full", "paper")
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a check is given."""
+
+    profile: str = "quick"
+    seed: int = 0
+    solved: Mapping[Case, Solved] = field(default_factory=dict)
+
+    def pick(self, quick: T, otherwise: T) -> T:
+        return quick if self.profile == "quick" else otherwise
+
+
+Check: TypeAlias = Callable[[Run], Verdict]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The id starts with the key of its paper. `source` is the label of one of its statements.
+
+    A control breaks a hypothesis on purpose, and an erratum is a wrong printed statement: both
+    must be refuted. So must an open claim, a printed result that is neither reproduced nor
+    explained; it is counted apart, and turns red if it ever starts to hold.
+    """
+
+    id: str
+    statement: str
+    source: str
+    kind: str
+    check: Check
+    role: str = "claim"
+    # The first profile that runs it.
+    profile: str = "quick"
+    # Solves that claims can share. The check finds them in Run.solved.
+    cases: tuple[Case, ...] = ()
+
+    @property
+    def paper(self) -> str:
+        return self.id.split(".")[0]
+
+    @property
+    def expected(self) -> Outcome:
+        return Outcome.CONFIRMED if self.role == "claim" else Outcome.REFUTED
+
+    def runs_in(self, profile: str) -> bool:
+        return PROFILES.index(self.profile) <= PROFILES.index(profile)
+
+
+@dataclass(frozen=True)
+class Statement:
+    label: str
+    summary: str
+    # Why it has no claim, if it has none.
+    unchecked: str = ""
+
+
+@dataclass(frozen=True)
+class Paper:
+    key: str
+    title: str
+    citation: str
+    statements: tuple[Statement, ...]
+    claims: tuple[Claim, ...]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Makes the claims of one statement."""
+
+    prefix: str
+    source: str
+    kind: str
+
+    def claim(
+        self,
+        name: str,
+        statement: str,
+        check: Check,
+        *,
+        role: str = "claim",
+        profile: str = "quick",
+        cases: tuple[Case, ...] = (),
+    ) -> Claim:
+        marked = name if role == "claim" else f"{role}.{name}"
+        identifier = f"{self.prefix}.{marked}"
+        return Claim(identifier, statement, self.source, self.kind, check, role, profile, cases)
+
+    def control(self, name: str, statement: str, check: Check, profile: str = "quick") -> Claim:
+        return self.claim(name, statement, check, role="control", profile=profile)
+
+    def erratum(self, name: str, statement: str, check: Check) -> Claim:
+        return self.claim(name, statement, check, role="erratum")

@@ -1,0 +1,54 @@
+"""Strategies for the variants of a method."""
+
+from collections.abc import Sequence
+
+from hypothesis import strategies as st
+
+from manufactured.equations import STRESSES
+from verify.claims.drawn_cases import Methods
+from verify.methods.base import Method
+from verify.methods.convection import CONVECTION_FORMS
+from verify.methods.hdiv_dg import HdivDG
+from verify.methods.taylor_hood import TaylorHood
+
+# The default first, so that a failure shrinks to it.
+_CONVECTION = ("divergence", *(name for name in CONVECTION_FORMS if name != "divergence"))
+
+
+def variants(family: type[Method], /, **choices: Sequence[object]) -> Methods:
+    """Every combination of the choices, and of the three stresses unless they are among them."""
+    choices = {"stress": STRESSES} | choices
+    return st.builds(family, **{name: st.sampled_from(values) for name, values in choices.items()})
+
+
+def pairs(family: type[Method], **choices: Sequence[object]) -> Methods:
+    options: dict[str, Sequence[object]] = {
+        "convection": _CONVECTION,
+        "grad_div": (0.0, 1.0),
+        "delta": (0.0, 1.0),
+    }
+    return variants(family, **options | choices)
+
+
+def taylor_hood(dim: int = 2, **choices: Sequence[object]) -> Methods:
+    orders: dict[str, Sequence[object]] = {"order": (2, 3, 4) if dim == 2 else (2,)}
+    return pairs(TaylorHood, **orders | choices)
+
+
+def hdiv_dg(dim: int = 2, **choices: Sequence[object]) -> Methods:
+    def family(name: str, orders: Sequence[int]) -> Methods:
+        options: dict[str, Sequence[object]] = {
+            "family": (name,),
+            "order": orders,
+            "zeta": (0.5, 0.0, 1.0),
+            "theta": (0.0, 1.0, -1.0),
+        }
+        return variants(HdivDG, **options | choices)
+
+    if dim == 3:
+        return family("bdm", (1, 2)) | family("rt", (2,))
+    return family("bdm", (1, 2, 3)) | family("rt", (2, 3))
+
+
+def promising(methods: Methods, promise: str) -> Methods:
+    return methods.filter(lambda method: getattr(method.promises, promise))

@@ -1,0 +1,62 @@
+"""The properties that a method can promise, as checks over its drawn variants."""
+
+from functools import partial
+
+from hypothesis import strategies as st
+
+from verify.claims import drawn_cases as drawn
+from verify.claims.checks import accuracy, stability, structure
+from verify.claims.claim import Check
+from verify.claims.drawn_cases import Methods
+from verify.claims.search import for_all
+from verify.measure.case import Case
+from verify.measure.spectra import at_rest
+from verify.problems.meshes import MeshSpec
+from verify.solve.steppers import Stepper
+
+
+def _coarse_meshes(dim: int) -> st.SearchStrategy[MeshSpec]:
+    if dim == 2:
+        return drawn.meshes((3, 4))
+    return st.builds(MeshSpec, st.just(2), st.sampled_from(("structured", "flipped")))
+
+
+def order_in_space(
+    methods: Methods, dim: int = 2, expected: dict[str, float] | None = None, examples: int = 4
+) -> Check:
+    cases = drawn.smooth_cases(methods, dim, mesh_strategy=_coarse_meshes(dim))
+    return for_all(cases, partial(accuracy.converges_in_space, expected=expected), examples)
+
+
+def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
+    cases = drawn.pulsating_cases(methods, st.just(stepper))
+    return for_all(cases, partial(accuracy.converges_in_time, order=order), examples=3)
+
+
+def exactness(methods: Methods, dim: int = 2, excess: int = 0) -> Check:
+    cases = drawn.polynomial_cases(methods, dim, excess)
+    return for_all(cases, accuracy.is_exact, examples=16 if dim == 2 else 4)
+
+
+def divergence_free(methods: Methods, dim: int = 2) -> Check:
+    cases = drawn.smooth_cases(methods, dim)
+    return for_all(cases, structure.is_divergence_free, examples=8 if dim == 2 else 3)
+
+
+def pressure_robustness(methods: Methods, dim: int = 2) -> Check:
+    return for_all(drawn.smooth_cases(methods, dim, ("stokes",)), structure.is_pressure_robust)
+
+
+def energy_decay(methods: Methods, dim: int = 2) -> Check:
+    cases = drawn.enclosed_cases(methods, dim)
+    return for_all(cases, structure.energy_decays, examples=10 if dim == 2 else 2)
+
+
+def momentum_conservation(methods: Methods, dim: int = 2) -> Check:
+    cases = drawn.drifting_cases(methods, dim)
+    return for_all(cases, structure.conserves_momentum, examples=6 if dim == 2 else 2)
+
+
+def inf_sup_stability(methods: Methods, dim: int = 2) -> Check:
+    cases = st.builds(Case, methods, drawn.domains(dim).map(at_rest), _coarse_meshes(dim))
+    return for_all(cases, stability.is_inf_sup_stable, examples=4 if dim == 2 else 1)

@@ -1,0 +1,142 @@
+"""The commands `solve`, `converge` and `infsup`."""
+
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from manufactured.errors import InputError
+from verify.cli.output import Json, emit_json, finish, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from verify.measure.case import Case, Solved
+
+MethodName = Annotated[str, typer.Argument(metavar="METHOD", help="See `list methods`.")]
+ProblemName = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="See `list problems`; or a TOML file.")
+]
+Order = Annotated[int | None, typer.Option(metavar="K", help="The velocity degree.")]
+Sizes = Annotated[list[int], typer.Option("--n", metavar="N...", help="Squares a side, by level.")]
+Nu = Annotated[float | None, typer.Option(help="The viscosity; default: the problem's.")]
+StepperName = Annotated[str | None, typer.Option(help="See `list steppers`; default: bdf3.")]
+Dt = Annotated[float | None, typer.Option(help="The time step; default: 0.01.")]
+TEnd = Annotated[float | None, typer.Option(help="The final time; default: 1.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A method's parameter, or stepper.NAME."),
+]
+MeshKind = Annotated[
+    str, typer.Option(help="structured, flipped, perturbed, stretched or unstructured.")
+]
+Iteration = Annotated[str, typer.Option(help="tuned, newton or picard.")]
+
+
+def solve(
+    method: MethodName,
+    problem: ProblemName,
+    n: Annotated[int, typer.Option("--n", help="Squares a side.")],
+    order: Order = None,
+    nu: Nu = None,
+    stepper: StepperName = None,
+    dt: Dt = None,
+    t_end: TEnd = None,
+    settings: Settings = None,
+    mesh: MeshKind = "structured",
+    iteration: Iteration = "tuned",
+    as_json: Json = False,
+) -> None:
+    """Solve one problem, and print its errors."""
+    (case,) = _cases(method, problem, [n], order, nu, stepper, dt, t_end, settings, mesh, iteration)
+    solved = case.solve()
+    errors = asdict(solved.errors)
+    if as_json:
+        work = asdict(solved.work)
+        emit_json({"case": str(case), "ndof": solved.ndof, "errors": errors, "work": work})
+    else:
+        print(f"{case}\n")
+        print_table([{"ndof": solved.ndof} | errors])
+
+
+def converge(
+    method: MethodName,
+    problem: ProblemName,
+    n: Sizes,
+    order: Order = None,
+    nu: Nu = None,
+    stepper: StepperName = None,
+    dt: Dt = None,
+    t_end: TEnd = None,
+    settings: Settings = None,
+    mesh: MeshKind = "structured",
+    iteration: Iteration = "tuned",
+    as_json: Json = False,
+) -> None:
+    """Solve on several meshes, and judge the orders that the method promises."""
+    from verify.claims.checks.accuracy import judge_orders
+
+    cases = _cases(method, problem, n, order, nu, stepper, dt, t_end, settings, mesh, iteration)
+    promised = cases[0].method.promises.orders
+    if promised is None:
+        raise InputError(f"{method} promises no order, since it is unstable; try `infsup`")
+    solved: list[Solved] = []
+    with progress_bar("solving") as progress:
+        for case in cases:
+            progress(len(solved), len(cases))
+            solved.append(case.solve())
+    sizes = [case.mesh.resolution for case in cases]
+    verdict = judge_orders([1 / size for size in sizes], solved, asdict(promised))
+    levels = list(zip(sizes, solved, strict=True))
+    document = {
+        "orders": {norm: verdict.values.get(f"{norm} order") for norm in asdict(promised)},
+        "expected": asdict(promised),
+        "levels": [{"n": n, "ndof": s.ndof, "errors": asdict(s.errors)} for n, s in levels],
+    }
+    table = [{"n": n, "ndof": s.ndof} | asdict(s.errors) for n, s in levels]
+    finish(replace(verdict, table=table), document, as_json)
+
+
+def infsup(
+    method: MethodName,
+    n: Sizes,
+    order: Order = None,
+    settings: Settings = None,
+    mesh: MeshKind = "structured",
+    as_json: Json = False,
+) -> None:
+    """Count spurious pressure modes, and judge how the inf-sup constant scales."""
+    from verify.claims.checks.stability import judge_levels
+    from verify.cli.choices import choose_method, split_settings
+    from verify.measure.spectra import inf_sup
+    from verify.problems.meshes import mesh_family
+
+    own, for_stepper = split_settings(settings or [])
+    if for_stepper:
+        raise InputError("the inf-sup test has no stepper to set")
+    chosen = choose_method(method, order, own)
+    verdict = judge_levels([inf_sup(chosen, level) for level in mesh_family(n, mesh)])
+    finish(verdict, {"levels": verdict.table}, as_json)
+
+
+def _cases(
+    method: str,
+    problem: str,
+    sizes: list[int],
+    order: int | None,
+    nu: float | None,
+    stepper: str | None,
+    dt: float | None,
+    t_end: float | None,
+    settings: list[str] | None,
+    mesh: str,
+    iteration: str,
+) -> "list[Case]":
+    from verify.cli import choices
+    from verify.measure.case import Case
+    from verify.problems.meshes import mesh_family
+    from verify.solve.stage import Solver
+
+    own, for_stepper = choices.split_settings(settings or [])
+    chosen, posed = choices.choose_method(method, order, own), choices.choose_problem(problem, nu)
+    stepping = choices.choose_stepping(posed, stepper, dt, t_end, for_stepper)
+    solver = Solver(iteration)
+    return [Case(chosen, posed, level, stepping, solver) for level in mesh_family(sizes, mesh)]

@@ -1,0 +1,1 @@
+"""Numbers in, verdict out. docs/verdicts.md explains the rules."""

@@ -1,0 +1,27 @@
+"""Statements that hold exactly, so that only round-off may separate their two sides."""
+
+import math
+
+from verify.judge.verdict import Outcome, Verdict, decided
+
+# Relative to the size of the terms. It leaves seven digits for the conditioning of a solve.
+ROUND_OFF = 1e-9
+
+
+def vanishes(what: str, defect: float, scale: float) -> Verdict:
+    return _within_round_off(what, abs(defect), scale)
+
+
+def not_positive(what: str, excess: float, scale: float) -> Verdict:
+    return _within_round_off(what, excess, scale)
+
+
+def _within_round_off(what: str, amount: float, scale: float) -> Verdict:
+    if not (math.isfinite(amount) and math.isfinite(scale)):
+        return Verdict(Outcome.ERROR, f"{what} is not finite")
+    if scale <= 0:
+        return Verdict(Outcome.INCONCLUSIVE, f"{what} has no scale; use data that are not zero")
+    relative = float(amount / scale)
+    holds = relative <= ROUND_OFF
+    against = "" if holds else f", where round-off is at most {ROUND_OFF:.0e}"
+    return decided(holds, f"{what} {relative:.1e} (relative){against}", **{what: relative})

@@ -1,0 +1,63 @@
+"""A verdict, and the evidence that goes with it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TypeAlias
+
+Value: TypeAlias = float | int | str | bool | None
+
+
+class Outcome(StrEnum):
+    CONFIRMED = "confirmed"
+    REFUTED = "refuted"
+    INCONCLUSIVE = "inconclusive"
+    ERROR = "error"
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: list[float]
+    y: list[float]
+    x_label: str = "h"
+    y_label: str = "error"
+    logarithmic: bool = True
+    # The indices of the points that the verdict rests on.
+    used: list[int] = field(default_factory=list)
+    expected_slope: float | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    outcome: Outcome
+    summary: str
+    values: dict[str, Value] = field(default_factory=dict)
+    table: list[dict[str, Value]] = field(default_factory=list)
+    curves: list[Curve] = field(default_factory=list)
+
+    @property
+    def confirmed(self) -> bool:
+        return self.outcome is Outcome.CONFIRMED
+
+
+def decided(holds: object, summary: str, **values: Value) -> Verdict:
+    return Verdict(Outcome.CONFIRMED if holds else Outcome.REFUTED, summary, values)
+
+
+_GRAVEST_FIRST = (Outcome.ERROR, Outcome.REFUTED, Outcome.INCONCLUSIVE, Outcome.CONFIRMED)
+
+
+def all_of(verdicts: Iterable[Verdict]) -> Verdict:
+    """The gravest outcome, in the words of the parts that have it, with all the evidence."""
+    parts = list(verdicts)
+    if not parts:
+        return Verdict(Outcome.INCONCLUSIVE, "nothing was checked")
+    outcome = min((part.outcome for part in parts), key=_GRAVEST_FIRST.index)
+    return Verdict(
+        outcome,
+        "; ".join(part.summary for part in parts if part.outcome is outcome),
+        {name: value for part in parts for name, value in part.values.items()},
+        [row for part in parts for row in part.table],
+        [curve for part in parts for curve in part.curves],
+    )

@@ -1,0 +1,112 @@
+"""Eigenvalue problems: the inf-sup constant, and coercivity."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from scipy.sparse.linalg import LinearOperator, eigsh, splu
+
+from manufactured.equations import Equations
+from manufactured.solutions import Flow
+from verify.methods.base import Method
+from verify.problems.domain import Domain
+from verify.problems.meshes import MeshSpec
+from verify.problems.problem import Problem
+from verify.problems.triangulation import Floats
+from verify.solve.assembly import Matrix
+from verify.solve.system import System
+
+# The eigenvalues beta^2 are of order 1 at most. Zero ones come out near 1e-14.
+_ZERO_EIGENVALUE = 1e-10
+_SHIFT = 1e-8
+_FIRST_BLOCK = 8
+# Up to this many pressure unknowns, one block spans them all.
+_SMALL = 64
+
+
+@dataclass(frozen=True)
+class InfSup:
+    n: int
+    # The constant pressure is one of them.
+    zero_modes: int
+    # From the first eigenvalue that is not zero; 0 if all are.
+    beta: float
+
+
+def at_rest(domain: Domain, equations: str = "stokes", nu: float = 1.0) -> Problem:
+    """No-slip walls, and no flow."""
+    zero = (0,) * domain.dim
+    return Problem(Equations(equations), domain, Flow(zero), nu, name=f"no flow in {domain}")
+
+
+def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> InfSup:
+    """Solves (B A^-1 B' + S) p = beta^2 M p, with A and M the method's two norms."""
+    system = System(method, at_rest(domain or Domain.unit()), mesh)
+    s, trial, test = system.bilinear, system.trial, system.test
+    stiffness = system.reduce(system.assemble(method.velocity_norm(s, trial.u, test.u)))
+    all_mass = system.reduce(system.assemble(method.pressure_norm(s, trial.p, test.p)))
+    factor = splu((stiffness + system.reduce(system.constraint) - _SHIFT * all_mass).tocsc())
+    pressures = np.flatnonzero(system.is_pressure)
+    mass = all_mass[pressures][:, pressures]
+
+    def shifted_inverse(moments: Floats) -> Floats:
+        rhs = np.zeros((factor.shape[0], *moments.shape[1:]))
+        rhs[pressures] = -moments
+        return factor.solve(rhs)[pressures]
+
+    eigenvalues, vectors = _lowest_block(shifted_inverse, mass)
+    kernel = vectors[:, eigenvalues < _ZERO_EIGENVALUE]
+    zero_modes = kernel.shape[1]
+    if zero_modes == len(pressures):
+        return InfSup(mesh.resolution, zero_modes, 0.0)
+    first = _first_nonzero(shifted_inverse, mass, kernel)
+    return InfSup(mesh.resolution, zero_modes, float(np.sqrt(first)))
+
+
+def _lowest_block(inverse: Callable[[Floats], Floats], mass: Matrix) -> tuple[Floats, Floats]:
+    """Ritz pairs that include the whole kernel. Lanczos alone misses repeated eigenvalues."""
+    size = mass.shape[0]
+    generator, width = np.random.default_rng(0), size if size <= _SMALL else _FIRST_BLOCK
+    while True:
+        block = generator.normal(size=(size, width))
+        for _ in range(3):
+            block = np.linalg.qr(inverse(mass @ block))[0]
+        moments = mass @ block
+        projected = moments.T @ inverse(moments)
+        inverted, weights = linalg.eigh((projected + projected.T) / 2, block.T @ moments)
+        eigenvalues = 1 / inverted - _SHIFT
+        if width == size or (eigenvalues >= _ZERO_EIGENVALUE).any():
+            return eigenvalues, block @ weights
+        width = min(2 * width, size)
+
+
+def _first_nonzero(inverse: Callable[[Floats], Floats], mass: Matrix, kernel: Floats) -> float:
+    kernel_moments = mass @ kernel
+
+    def deflated(moments: Floats) -> Floats:
+        p = inverse(moments - kernel_moments @ (kernel.T @ moments))
+        return p - kernel @ (kernel_moments.T @ p)
+
+    size = mass.shape[0]
+    if size <= _SMALL:
+        dense = mass.toarray()
+        return float(1 / linalg.eigvalsh(dense @ deflated(dense), dense)[-1] - _SHIFT)
+    operator = LinearOperator(mass.shape, deflated, dtype=float)
+    start = np.random.default_rng(0).normal(size=size)
+    vectors = min(40, size - kernel.shape[1])
+    # In shift-invert mode ARPACK applies only OPinv and M; its first argument gives the shape.
+    found = eigsh(operator, 1, mass, -_SHIFT, v0=start, ncv=vectors, tol=1e-9, OPinv=operator)
+    return float(found[0][0])
+
+
+def least_ratio(form: Matrix, norm: Matrix) -> float:
+    """The least of v' form v / v' norm v. Dense, so for small meshes only."""
+    symmetric = (form + form.T).toarray() / 2
+    return float(linalg.eigvalsh(symmetric, norm.toarray(), subset_by_index=(0, 0))[0])
+
+
+def on_velocities(system: System, matrix: Matrix) -> Matrix:
+    """The block of the velocity unknowns."""
+    velocities = np.flatnonzero(~system.is_pressure)
+    return system.reduce(matrix)[velocities][:, velocities]

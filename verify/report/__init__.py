@@ -1,0 +1,1 @@
+"""Results in, notebooks and pages out. Nothing here solves."""

@@ -1,0 +1,122 @@
+"""Plots of evidence. Series differ by marker as well as by colour."""
+
+import math
+from collections.abc import Sequence
+from io import BytesIO
+from itertools import cycle
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from verify.judge.verdict import Curve
+from verify.run.results import ClaimResult
+
+# The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^vP<>X"
+_COLUMNS = 3
+
+
+def png(figure: Figure) -> bytes:
+    buffer = BytesIO()
+    figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def _panels(count: int, height: float = 3.2) -> tuple[Figure, list[Axes]]:
+    columns = min(count, _COLUMNS)
+    rows = math.ceil(count / columns)
+    width = 11 / max(columns, 2) * columns
+    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def _finish(axes: Axes, title: str, x_label: str, y_label: str, ticks: Sequence[float]) -> None:
+    # parse_math keeps a name with a dollar sign in it plain text.
+    axes.set_title(title, fontsize=9, parse_math=False)
+    axes.set_xlabel(x_label, fontsize=9)
+    axes.set_ylabel(y_label, fontsize=9)
+    if axes.get_xscale() == "log" and len(ticks) <= 8:
+        axes.set_xticks(ticks, [_tick(value) for value in ticks])
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.tick_params(which="both", labelsize=8)
+    axes.grid(alpha=0.25)
+
+
+def _tick(value: float) -> str:
+    whole = round(1 / value)
+    return f"1/{whole}" if whole > 1 and math.isclose(whole * value, 1) else f"{value:.3g}"
+
+
+def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
+    """A panel for each claim that has curves."""
+    drawn = [claim for claim in claims if claim.evidence.curves]
+    if not drawn:
+        return None
+    figure, panels = _panels(len(drawn))
+    for axes, claim in zip(panels, drawn, strict=True):
+        curves = claim.evidence.curves
+        for curve, colour, marker in zip(curves, cycle(_COLOURS), cycle(_MARKERS)):
+            _draw(axes, curve, colour, marker)
+        title = f"{claim.id.split('.', 1)[1]}: {claim.outcome}"
+        ticks = sorted({value for curve in curves for value in curve.x})
+        _finish(axes, title, curves[0].x_label, curves[0].y_label, ticks)
+        legend = axes.legend(fontsize=7, ncols=1 + len(curves) // 6)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    return figure
+
+
+def _draw(axes: Axes, curve: Curve, colour: str, marker: str) -> None:
+    if curve.logarithmic:
+        axes.set_xscale("log")
+        if any(value > 0 for value in curve.y):
+            axes.set_yscale("log", nonpositive="mask")
+    marked = marker if len(curve.x) <= 30 else None
+    axes.plot(curve.x, curve.y, color=colour, marker=marked, mfc="white", ms=5, label=curve.label)
+    used = [curve.x[i] for i in curve.used], [curve.y[i] for i in curve.used]
+    axes.plot(*used, color=colour, marker=marker, ms=5, linestyle="none")
+    if curve.expected_slope == 0:
+        # A nearly constant curve would otherwise be blown up to look steep.
+        positive = [value for value in curve.y if value > 0] or [1.0]
+        axes.set_ylim(min(positive) / 4, max(positive) * 2)
+    elif curve.expected_slope and len(curve.used) >= 2:
+        _slope_triangle(axes, used[0][-2:], used[1][-1], curve.expected_slope, colour)
+
+
+def _slope_triangle(
+    axes: Axes, sizes: list[float], error: float, slope: float, colour: str
+) -> None:
+    fine, coarse = sizes[1], math.sqrt(sizes[0] * sizes[1])
+    low = error * 0.7
+    high = low * (coarse / fine) ** slope
+    axes.plot([fine, coarse, coarse, fine], [low, low, high, low], color=colour, linewidth=0.7)
+    place = (coarse, math.sqrt(low * high))
+    axes.annotate(
+        f"{slope:g}", place, (3, -4), textcoords="offset points", fontsize=7, color=colour
+    )
+
+
+def printed_figure(entries: Sequence[ClaimResult]) -> Figure | None:
+    """Computed errors as lines, and the printed ones as rings that the lines should thread."""
+    rows = [entry.evidence.values for entry in entries if "computed" in entry.evidence.values]
+    if not rows:
+        return None
+    varies = "dt" if "dt" in rows[0] else "n"
+    norms = list(dict.fromkeys(row["norm"] for row in rows))
+    figure, panels = _panels(len(norms), height=4.2)
+    figure.set_figwidth(11 if len(norms) > 1 else 8)
+    for axes, norm in zip(panels, norms, strict=True):
+        series = dict.fromkeys(row["series"] for row in rows)
+        for name, colour, marker in zip(series, cycle(_COLOURS), cycle(_MARKERS)):
+            line = [row for row in rows if (row["series"], row["norm"]) == (name, norm)]
+            levels, printed, computed = (
+                [float(str(row[key])) for row in line] for key in (varies, "printed", "computed")
+            )
+            axes.loglog(levels, computed, color=colour, marker=marker, ms=4, label=str(name))
+            axes.loglog(levels, printed, "o", color=colour, mfc="none", ms=11)
+        ticks = sorted({float(str(row[varies])) for row in rows})
+        _finish(axes, f"{norm}: computed (solid) and printed (rings)", varies, "error", ticks)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", fontsize=8)
+    return figure

@@ -1,0 +1,1 @@
+"""Planning a run, spreading it over processes, and the results file."""

@@ -1,0 +1,146 @@
+"""The results file. docs/results.md describes the format."""
+
+import json
+import math
+import os
+from collections import Counter
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from manufactured.errors import InputError
+from verify.judge.verdict import Curve, Outcome, Value
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Evidence:
+    summary: str
+    values: dict[str, Value]
+    table: list[dict[str, Value]]
+    curves: list[Curve]
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    id: str
+    statement: str
+    paper: str
+    source: str
+    kind: str
+    role: str
+    expected: str
+    outcome: str
+    evidence: Evidence
+    replay: str
+    seconds: float
+
+    @property
+    def as_expected(self) -> bool:
+        return self.outcome == self.expected
+
+
+@dataclass(frozen=True)
+class NotRun:
+    id: str
+    statement: str
+    paper: str
+    source: str
+    # The first profile that runs it.
+    profile: str
+
+
+@dataclass(frozen=True)
+class PaperInfo:
+    key: str
+    title: str
+    citation: str
+    # The summary of each statement, by its label, in the paper's order.
+    statements: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Results:
+    profile: str
+    seed: int
+    environment: dict[str, str]
+    papers: list[PaperInfo]
+    claims: list[ClaimResult]
+    not_run: list[NotRun]
+
+    @property
+    def unexpected(self) -> list[ClaimResult]:
+        return [claim for claim in self.claims if not claim.as_expected]
+
+    def tally(self, paper: str | None = None) -> dict[str, int]:
+        """Every claim under exactly one heading."""
+        claims = [claim for claim in self.claims if paper in (None, claim.paper)]
+        roles = Counter(claim.role for claim in claims if claim.as_expected)
+        return {
+            Outcome.CONFIRMED.value: roles["claim"],
+            "controls refuted": roles["control"],
+            "errata refuted": roles["erratum"],
+            "open": roles["open"],
+            "unexpected": sum(not claim.as_expected for claim in claims),
+            "not run": sum(paper in (None, claim.paper) for claim in self.not_run),
+        }
+
+    def to_json(self) -> str:
+        return to_json({"format_version": FORMAT_VERSION} | asdict(self))
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Results":
+        try:
+            data = json.loads(Path(path).read_bytes())
+            version = data.pop("format_version")
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format_version {version}; this release reads {FORMAT_VERSION}"
+                )
+            parts = {
+                "papers": [PaperInfo(**paper) for paper in data["papers"]],
+                "claims": [_claim_result(claim) for claim in data["claims"]],
+                "not_run": [NotRun(**claim) for claim in data["not_run"]],
+            }
+            return cls(**data | parts)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"{path} is not a flowverify results file ({error!r})") from None
+
+
+def _claim_result(data: dict[str, Any]) -> ClaimResult:
+    curves = [Curve(**curve) for curve in data["evidence"]["curves"]]
+    data["evidence"] = Evidence(**data["evidence"] | {"curves": curves})
+    return ClaimResult(**data)
+
+
+def to_json(data: object) -> str:
+    """Strict JSON, in which a number that is not finite becomes null."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        value = value.item() if hasattr(value, "item") else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(plain(data), indent=1, allow_nan=False) + "\n"
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replaces the file in one step, so that a failed write leaves the earlier one whole."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_text(text, encoding="utf-8", newline="\n")
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
