@@ -1,5 +1,8 @@
 """The project's jobs. Arguments after `--` go to the job's main command."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import nox
 
 nox.options.default_venv_backend = "venv"
@@ -33,6 +36,19 @@ def lint(session: nox.Session) -> None:
     session.run("ruff", "format", "--check")
     session.run("mypy")
     session.run("lint-imports", "--no-cache")
+
+
+@nox.session
+def package(session: nox.Session) -> None:
+    """Install from a wheel and from a git URL, and run each outside the checkout."""
+    checkout = Path.cwd()
+    with TemporaryDirectory() as folder, session.chdir(folder):
+        session.run("pip", "wheel", "--quiet", "--no-deps", f"git+{checkout.as_uri()}")
+        (wheel,) = Path().glob("*.whl")
+        for source in (str(wheel), f"git+{checkout.as_uri()}"):
+            session.run("pip", "uninstall", "--quiet", "--yes", "flowverify")
+            session.install("--quiet", "--constraint", str(checkout / "constraints.txt"), source)
+            session.run("flowverify", "run", "chen-williams.table1.delta0.k1.n10")
 
 
 @nox.session

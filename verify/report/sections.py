@@ -75,7 +75,11 @@ def _printed_table(entries: Sequence[ClaimResult]) -> Html:
             dofs = f"{dofs} (printed {values['printed_dofs']})"
         row = rows.setdefault(
             (values["series"], values[varies]),
-            {"run": values["series"], varies: values[varies], "dofs": dofs},
+            {
+                "run": tag("span", values["series"], class_="whole"),
+                varies: values[varies],
+                "dofs": dofs,
+            },
         )
         field = str(values["norm"]).split("_")[0]
         agreement = "digits match" if values["digits_match"] else f"{values['deviation']:+.2%}"

@@ -53,19 +53,12 @@ def energy_decays(case: Case) -> Verdict:
             vanishes("energy change + dissipation", abs(changes + losses).max(), energies[0]),
         ]
     )
-    return verdict if verdict.confirmed else _with_history(verdict, levels, energies, losses)
-
-
-def _with_history(
-    verdict: Verdict, levels: list[Level], energies: list[float], losses: list[float]
-) -> Verdict:
-    times = [level.time for level in levels]
-    declared = (energies[0] - np.cumsum([0, *losses])).tolist()
-    curves = [
-        Curve(label, times, values, "t", "energy", logarithmic=False)
-        for label, values in (("computed", energies), ("initial less dissipation", declared))
-    ]
-    return replace(verdict, curves=curves)
+    if verdict.confirmed:
+        return verdict
+    unexplained = (np.cumsum([0, *(changes + losses)]) / energies[0]).tolist()
+    times, label = [level.time for level in levels], "gain that dissipation does not explain"
+    curve = Curve(label, times, unexplained, "t", "share of the energy", logarithmic=False)
+    return replace(verdict, curves=[curve])
 
 
 def conserves_momentum(case: Case) -> Verdict:

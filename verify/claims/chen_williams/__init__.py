@@ -3,6 +3,11 @@
 from verify.claims.chen_williams import convection, stress, tables, viscous
 from verify.claims.claim import Paper, Statement
 
+_SEAM = (
+    "They are reproduced only with no facet terms on the periodic seam (seam_terms=false), "
+    "which the paper does not mention."
+)
+
 PAPER = Paper(
     "chen-williams",
     "Chen and Williams (2020)",
@@ -29,8 +34,8 @@ PAPER = Paper(
         Statement("Theorem 7.1", "Initial data and forcing bound the energy and dissipation."),
         Statement("Table 1", "Taylor-Green errors of Taylor-Hood with the full stress."),
         Statement("Table 2", "Taylor-Green errors of Taylor-Hood with the gradient stress."),
-        Statement("Table 3", "Taylor-Green errors of BDM with the symmetric stress."),
-        Statement("Table 4", "Taylor-Green errors of BDM with the gradient stress."),
+        Statement("Table 3", "Taylor-Green errors of BDM with the symmetric stress. " + _SEAM),
+        Statement("Table 4", "Taylor-Green errors of BDM with the gradient stress. " + _SEAM),
         Statement("Section 8, rates", "The tables' errors fall at the expected rates."),
         Statement("Section 8, comparisons", "Which of the tables' methods is more accurate."),
         Statement(

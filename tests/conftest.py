@@ -1,0 +1,28 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from verify.run.workers import use_one_thread
+
+use_one_thread()
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def command(capfd, tmp_path, monkeypatch):
+    """Runs flowverify in an empty folder."""
+    from verify.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        with pytest.raises(SystemExit) as stop:
+            main([str(word) for word in words])
+        out, err = capfd.readouterr()
+        document = json.loads(out) if "--json" in words else None
+        return SimpleNamespace(status=stop.value.code, out=out, err=err, json=document)
+
+    return run

@@ -1,0 +1,45 @@
+"""The claims as pytest items (`-m claims`), and the bookkeeping that keeps them complete."""
+
+from pathlib import Path
+
+import pytest
+
+from verify.claims.index import claims_page
+from verify.claims.registry import CLAIMS, PAPERS, select
+from verify.run.runner import check_here
+
+QUICK = [claim for claim in CLAIMS.values() if claim.runs_in("quick")]
+
+
+@pytest.mark.claims
+@pytest.mark.parametrize("claim", QUICK, ids=lambda claim: claim.id)
+def test_claim(claim):
+    verdict = check_here(claim)
+    assert verdict.outcome == claim.expected, (
+        f"{verdict.summary}\n{verdict.values.get('case', '')}\nreplay: flowverify run {claim.id}"
+    )
+
+
+def test_ids_are_unique():
+    assert len(CLAIMS) == sum(len(paper.claims) for paper in PAPERS.values())
+
+
+@pytest.mark.parametrize("paper", PAPERS.values(), ids=lambda paper: paper.key)
+def test_every_statement_has_claims_or_a_reason_but_not_both(paper):
+    assert {claim.paper for claim in paper.claims} == {paper.key}
+    checked = {statement.label for statement in paper.statements if not statement.unchecked}
+    assert {claim.source for claim in paper.claims} == checked
+
+
+def test_every_kind_of_check_has_a_control_in_the_quick_profile():
+    controlled = {claim.kind for claim in QUICK if claim.role == "control"}
+    assert controlled == {claim.kind for claim in CLAIMS.values()}
+
+
+def test_every_printed_error_of_chen_and_williams_is_a_claim():
+    assert sum(claim.role == "claim" for claim in select(["chen-williams.table?"])) == 192
+
+
+def test_the_claims_page_is_current():
+    page = Path(__file__).parents[1] / "docs" / "claims.md"
+    assert page.read_text(encoding="utf-8") == claims_page(), "run `nox -s docs`"
