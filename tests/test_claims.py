@@ -36,8 +36,10 @@ def test_every_kind_of_check_has_a_control_in_the_quick_profile():
     assert controlled == {claim.kind for claim in CLAIMS.values()}
 
 
-def test_every_printed_error_of_chen_and_williams_is_a_claim():
-    assert sum(claim.role == "claim" for claim in select(["chen-williams.table?"])) == 192
+@pytest.mark.parametrize(("paper", "entries"), [("chen-williams", 192), ("chen-li", 176)])
+def test_every_printed_error_is_a_claim(paper, entries):
+    roles = [claim.role for claim in select([paper]) if claim.kind == "printed-value"]
+    assert roles.count("claim") == entries
 
 
 def test_the_claims_page_is_current():

@@ -24,7 +24,7 @@ from verify.solve.steppers import STEPPERS, Stepping, Theta
 from verify.solve.system import System
 
 TaylorHood, HdivDG = METHODS["taylor-hood"], METHODS["hdiv-dg"]
-STABLE = [family() for family in METHODS.values() if family().promises.inf_sup_stable]
+STABLE = [family() for name, family in METHODS.items() if not name.startswith("p1-")]
 VORTEX = named_problem("taylor-green-periodic")
 
 
@@ -39,6 +39,10 @@ def final_state(case):
         *STABLE,
         *(TaylorHood(convection=form, delta=2.0) for form in CONVECTION_FORMS),
         HdivDG(family="rt", theta=-1.0),
+        METHODS["dg2"](theta=-1.0),
+        METHODS["labeur-wells"](beta=0.5, chi=0.3),
+        METHODS["labeur-wells"](beta=0.5, facets="discontinuous"),
+        METHODS["labeur-wells"](pressure="continuous"),
     ],
     ids=str,
 )
@@ -60,7 +64,9 @@ def test_jacobian_and_matrix_agree_with_the_matrix_free_action(method, boundary)
 
 
 @pytest.mark.parametrize("stepper", ["bdf3", "midpoint", "theta"])
-@pytest.mark.parametrize("method", [TaylorHood(delta=10.0), HdivDG()], ids=str)
+@pytest.mark.parametrize(
+    "method", [TaylorHood(delta=10.0), HdivDG(), METHODS["labeur-wells"]()], ids=str
+)
 def test_the_tuned_path_equals_newton_and_picard(method, stepper):
     case = Case(method, VORTEX, MeshSpec(4), Stepping(STEPPERS[stepper], 0.02, 0.12))
     tuned, work = final_state(case)
@@ -73,7 +79,7 @@ def test_the_tuned_path_equals_newton_and_picard(method, stepper):
 
 
 def test_a_stall_falls_back_to_newton():
-    case = Case(TaylorHood(), replace(named_problem("kovasznay"), nu=0.01), MeshSpec(8))
+    case = Case(TaylorHood(), replace(named_problem("kovasznay"), nu=0.004), MeshSpec(8))
     tuned, work = final_state(case)
     assert work.fallbacks == 1
     assert tuned == pytest.approx(final_state(replace(case, solver=Solver("newton")))[0], abs=1e-8)
@@ -114,7 +120,7 @@ def test_a_pressure_robust_method_keeps_a_fluid_at_rest(nu):
     assert nu * solved.errors.velocity_l2 < 1e-14
 
 
-@pytest.mark.parametrize("method", STABLE, ids=str)
+@pytest.mark.parametrize("method", [m for m in STABLE if m.promises.orders], ids=str)
 def test_a_periodic_channel_converges_on_renumbered_unstructured_meshes(method):
     flow = Flow(from_stream_function(y * (1 - y) * (2 + sp.sin(2 * sp.pi * x))))
     boundary = {"left": "periodic", "right": "periodic", "top": "slip"}
@@ -166,6 +172,14 @@ def test_an_embedded_subspace_is_what_gets_solved():
     mini = Case(METHODS["mini"](), problem, mesh).solve()
     assert embedded.ndof == mini.ndof
     assert vars(embedded.errors) == pytest.approx(vars(mini.errors))
+
+
+def test_a_huge_penalty_does_not_stop_the_iteration_early():
+    errors = [
+        Case(METHODS["dg2"](gamma=gamma), named_problem("kovasznay"), MeshSpec(6)).solve().errors
+        for gamma in (1e4, 1e7)
+    ]
+    assert errors[1].velocity_l2 == pytest.approx(errors[0].velocity_l2, rel=1e-3)
 
 
 def test_steps_must_fit():

@@ -20,6 +20,7 @@ from verify.problems.domain import SIDES_BY_AXIS, Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Floats
+from verify.solve.evolution import Evolution
 from verify.solve.stage import Solver
 from verify.solve.steppers import Midpoint, Stepper, Stepping
 from verify.solve.system import System
@@ -30,6 +31,7 @@ STEADY_EQUATIONS = ("stokes", "navier-stokes", "oseen", "brinkman")
 # Identities hold to round-off only if the iteration goes that far.
 TO_ROUND_OFF = Solver(tolerance=1e-13)
 SEEDS = st.integers(0, 99)
+_VISCOSITIES = st.sampled_from((0.01, 1.0, 1e-5))
 
 
 @st.composite
@@ -53,6 +55,11 @@ def domains(dim: int) -> st.SearchStrategy[Domain]:
 def fitted(method: Method, problem: Problem, mesh: MeshSpec) -> Method:
     """Theorems about penalty methods assume a penalty that suits the mesh."""
     return method.coercive_on(mesh.triangulate(problem.domain, problem.periodic_axes))
+
+
+def _accepted(method: Method, problems: list[Problem]) -> st.SearchStrategy[Problem]:
+    """If the method refuses them all, it gets one anyway, and its reason becomes the error."""
+    return st.sampled_from([each for each in problems if not method.refusal(each)] or problems)
 
 
 @st.composite
@@ -79,7 +86,7 @@ def steady_problems(
         # The wind crosses the top, which a slip wall would not allow.
         if equations.wind is None or "top" not in boundary
     ]
-    problem = draw(st.sampled_from([p for p in candidates if not method.refusal(p)] or candidates))
+    problem = draw(_accepted(method, candidates))
     wall = y - sp.Rational(domain.bounds[1][1]) if problem.sides("slip") else sp.S.One
     return replace(problem, fields=draw(flows(dim, wall)))
 
@@ -158,18 +165,18 @@ def enclosed_cases(
         side: wall for sides, wall in zip(SIDES_BY_AXIS, by_axis, strict=False) for side in sides
     }
     periodic = tuple(axis for axis, wall in enumerate(by_axis) if wall == "periodic")
-    problem = Problem(
-        Equations(draw(st.sampled_from(kinds))),
-        domain,
-        draw(drawn_flows.enclosed_flows(domain, periodic)),
-        draw(st.sampled_from((0.01, 1.0, 1e-5))),
-        force=(sp.S.Zero,) * dim,
-    ).with_boundary(boundary)
+    flow, nu = draw(drawn_flows.enclosed_flows(domain, periodic)), draw(_VISCOSITIES)
+    problems = [
+        Problem(Equations(kind), domain, flow, nu, force=(sp.S.Zero,) * dim).with_boundary(boundary)
+        for kind in kinds
+    ]
+    method = draw(methods)
+    problem = draw(_accepted(method, problems))
     mesh = draw(small_meshes(dim, bool(periodic)))
     # With dt |grad u| below 2 a step has exactly one solution, and these eddies reach about 50.
     dt = draw(st.sampled_from((0.01, 0.002, 0.02)))
     stepping = Stepping(stepper or Midpoint(), dt, 3 * dt)
-    return Case(fitted(draw(methods), problem, mesh), problem, mesh, stepping, TO_ROUND_OFF)
+    return Case(fitted(method, problem, mesh), problem, mesh, stepping, TO_ROUND_OFF)
 
 
 @st.composite
@@ -203,6 +210,14 @@ class Sample:
         """With random coefficients, and zero where boundary values are imposed strongly."""
         generator = np.random.default_rng(self.seed)
         return [system.basis @ generator.normal(size=system.basis.shape[1]) for _ in range(count)]
+
+    def solenoidal_states(self, system: System, count: int) -> list[Floats]:
+        """Those states projected onto the velocities that meet the constraint."""
+        projection = Evolution(system, TO_ROUND_OFF).stage(1.0, weight=0.0)
+        states = [projection.solve_from(system.mass @ x, 0 * x) for x in self.states(system, count)]
+        for state in states:
+            state[system.pressure] = 0
+        return states
 
     def __str__(self) -> str:
         return f"{self.method}; {self.problem}; {self.mesh}; fields from seed {self.seed}"

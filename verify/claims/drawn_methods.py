@@ -1,6 +1,7 @@
 """Strategies for the variants of a method."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from verify.claims.drawn_cases import Methods
 from verify.methods.base import Method
 from verify.methods.convection import CONVECTION_FORMS
 from verify.methods.hdiv_dg import HdivDG
+from verify.methods.labeur_wells import LabeurWells
 from verify.methods.taylor_hood import TaylorHood
 
 # The default first, so that a failure shrinks to it.
@@ -48,6 +50,38 @@ def hdiv_dg(dim: int = 2, **choices: Sequence[object]) -> Methods:
     if dim == 3:
         return family("bdm", (1, 2)) | family("rt", (2,))
     return family("bdm", (1, 2, 3)) | family("rt", (2, 3))
+
+
+def dg(family: type[Method], dim: int = 2, **choices: Sequence[object]) -> Methods:
+    """The default choices meet Lemma 1 of Chen, Li, Drapaca and Cimbala (2021)."""
+    options: dict[str, Sequence[object]] = {
+        "order": (1, 2, 3) if dim == 2 else (1,),
+        "theta": (0.0, 1.0, -1.0),
+        "gamma": (1.0, 1000.0),
+        "zeta": (1.0, 2.0),
+    }
+    return variants(family, **options | choices)
+
+
+@st.composite
+def labeur_wells(draw: st.DrawFn, dim: int = 2, **choices: Sequence[object]) -> Method:
+    """`lower` is how far the pressure order is below the velocity's."""
+    options: dict[str, Sequence[Any]] = {
+        "lower": (0, 1),
+        "stress": ("symmetric",),
+        "chi": (0.5, 0.0, 1.0, 0.3),
+        "beta": (1e-4, 0.1),
+        "facets": ("continuous", "discontinuous"),
+        "pressure": ("discontinuous", "discontinuous", "continuous"),
+        "order": (2, 1, 3) if dim == 2 else (1, 2),
+        **choices,
+    }
+    lower = draw(st.sampled_from(options.pop("lower")))
+    options["order"] = [order for order in options["order"] if order > lower]
+    values = {name: draw(st.sampled_from(each)) for name, each in options.items()}
+    if values["pressure"] == "continuous":
+        values["facets"] = "continuous"  # as the predecessor has them
+    return LabeurWells(pressure_order=values["order"] - lower, **values)
 
 
 def promising(methods: Methods, promise: str) -> Methods:

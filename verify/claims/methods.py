@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from hypothesis import strategies as st
 
+from manufactured.equations import STRESSES
 from verify.claims import drawn_methods as drawn
 from verify.claims import properties
 from verify.claims.checks.stability import first_beta_is_bounded
@@ -13,8 +14,10 @@ from verify.claims.search import for_all
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
+from verify.methods.discontinuous import DG1, DG2, DGClassic
 from verify.methods.hdiv_dg import HdivDG
 from verify.methods.mini import Mini
+from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
@@ -36,8 +39,13 @@ _FAMILIES: dict[int, dict[str, Methods]] = {
         "taylor-hood": drawn.taylor_hood(dim),
         "mini": drawn.pairs(Mini),
         **({"p2-p0": drawn.pairs(P2P0)} if dim == 2 else {}),
+        "p2-bubble": drawn.pairs(P2Bubble),
         "crouzeix-raviart": drawn.pairs(CrouzeixRaviart),
         "hdiv-dg": drawn.hdiv_dg(dim),
+        "dg1": drawn.dg(DG1, dim, theta=(0.0,)),
+        "dg2": drawn.dg(DG2, dim),
+        "dg-classic": drawn.dg(DGClassic, dim, theta=(0.0,)),
+        "labeur-wells": drawn.labeur_wells(dim, stress=STRESSES),
     }
     for dim in (2, 3)
 }
@@ -50,7 +58,7 @@ def _promised(
     wording: str,
     check: Callable[[Methods, int], Check],
     only: tuple[str, ...] = (),
-    profile_in_3d: str = "quick",
+    quick_in_3d: tuple[str, ...] = (),
 ) -> Iterator[Claim]:
     """A claim for each family and dimension, over those variants that make the promise."""
     for dim, families in _FAMILIES.items():
@@ -60,7 +68,7 @@ def _promised(
                     f"{name}.{dim}d",
                     f"In {dim}D, {name} {wording}.",
                     check(drawn.promising(methods, promise), dim),
-                    profile=profile_in_3d if dim == 3 else "quick",
+                    profile="quick" if dim == 2 or name in quick_in_3d else "full",
                 )
 
 
@@ -70,7 +78,6 @@ def _accuracy() -> Iterator[Claim]:
         "orders",
         "has its promised orders for the velocity, its gradient and the pressure",
         lambda methods, dim: properties.order_in_space(methods, dim, examples=4 if dim == 2 else 1),
-        profile_in_3d="full",
     )
     yield SPACE.control(
         "p2-p0",
@@ -95,6 +102,7 @@ def _accuracy() -> Iterator[Claim]:
         "exact_degrees",
         "reproduces the polynomial solutions that its spaces hold",
         properties.exactness,
+        quick_in_3d=("taylor-hood", "mini", "crouzeix-raviart", "hdiv-dg", "dg2", "labeur-wells"),
     )
     yield EXACTNESS.control(
         "one-degree-more",
@@ -110,6 +118,7 @@ def _structure() -> Iterator[Claim]:
         "has no divergence at any point inside a cell",
         properties.divergence_free,
         only=("hdiv-dg", "crouzeix-raviart"),
+        quick_in_3d=("crouzeix-raviart",),
     )
     yield DIVERGENCE.claim(
         "taylor-hood.order",
@@ -123,13 +132,19 @@ def _structure() -> Iterator[Claim]:
         "taylor-hood has no divergence at any point inside a cell.",
         properties.divergence_free(_TAYLOR_HOOD),
     )
+    yield DIVERGENCE.claim(
+        "labeur-wells.2d",
+        "With a lower pressure order and beta = 0, labeur-wells has no divergence inside a cell.",
+        properties.divergence_free(
+            drawn.labeur_wells(lower=(1,), beta=(0.0,), pressure=("discontinuous",))
+        ),
+    )
     yield from _promised(
         ROBUSTNESS,
         "pressure_robust",
         "keeps its velocity when a gradient is added to the force",
         properties.pressure_robustness,
         only=("hdiv-dg",),
-        profile_in_3d="full",
     )
     yield ROBUSTNESS.control(
         "crouzeix-raviart",
@@ -141,6 +156,8 @@ def _structure() -> Iterator[Claim]:
         "energy_stable",
         "with an energy-stable convection form loses exactly the energy that it dissipates",
         properties.energy_decay,
+        only=tuple(name for name in _FAMILIES[2] if name != "dg-classic"),
+        quick_in_3d=("taylor-hood", "mini", "crouzeix-raviart"),
     )
     for form in ("conservative", "convective"):
         yield ENERGY.control(
@@ -153,8 +170,7 @@ def _structure() -> Iterator[Claim]:
         "momentum_conserving",
         "with a momentum-conserving convection form gains exactly the impulse of the force",
         properties.momentum_conservation,
-        only=("taylor-hood", "mini", "p2-p0", "hdiv-dg"),
-        profile_in_3d="full",
+        only=("taylor-hood", "mini", "p2-p0", "p2-bubble", "hdiv-dg", "labeur-wells"),
     )
     yield MOMENTUM.control(
         "skew",
@@ -169,7 +185,8 @@ def _stability() -> Iterator[Claim]:
         "inf_sup_stable",
         "has no spurious pressure mode, and its inf-sup constant stays away from zero",
         properties.inf_sup_stability,
-        profile_in_3d="full",
+        # The other dG schemes have dg2's spaces, and labeur-wells is tested with its paper.
+        only=tuple(n for n in _FAMILIES[2] if n not in ("dg1", "dg-classic", "labeur-wells")),
     )
     for unstable in (P1P1(), P1P0()):
         yield INF_SUP.control(

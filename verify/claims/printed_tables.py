@@ -8,6 +8,10 @@ from verify.judge.verdict import Value, Verdict, all_of, decided
 from verify.measure.case import Case
 
 
+def table_section(paper: str, number: int | str) -> Section:
+    return Section(f"{paper}.table{number}", f"Table {number}", "printed-value")
+
+
 @dataclass(frozen=True)
 class Entry:
     """One printed error, and the case that should give it."""

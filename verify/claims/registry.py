@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from manufactured.errors import unknown
-from verify.claims import chen_williams, methods
+from verify.claims import chen_li, chen_williams, labeur_wells, methods
 from verify.claims.claim import Claim
 
-PAPERS = {paper.key: paper for paper in (methods.PAPER, chen_williams.PAPER)}
+PAPERS = {text.PAPER.key: text.PAPER for text in (methods, chen_williams, chen_li, labeur_wells)}
 CLAIMS = {claim.id: claim for paper in PAPERS.values() for claim in paper.claims}
 
 

@@ -38,7 +38,8 @@ def for_all(cases: SearchStrategy[T], test: Callable[[T], Verdict], examples: in
 
         @hypothesis.seed(run.seed)
         @hypothesis.settings(
-            max_examples=run.pick(examples, _THOROUGH * examples),
+            # The first case is always the simplest, so one alone would draw nothing.
+            max_examples=run.pick(max(examples, 2), _THOROUGH * examples),
             database=None,
             deadline=None,
             derandomize=False,

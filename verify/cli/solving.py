@@ -51,7 +51,8 @@ def solve(
     errors = asdict(solved.errors)
     if as_json:
         work = asdict(solved.work)
-        emit_json({"case": str(case), "ndof": solved.ndof, "errors": errors, "work": work})
+        sizes = {"ndof": solved.ndof, "global_ndof": solved.global_ndof}
+        emit_json({"case": str(case), **sizes, "errors": errors, "work": work})
     else:
         print(f"{case}\n")
         print_table([{"ndof": solved.ndof} | errors])
@@ -71,13 +72,12 @@ def converge(
     iteration: Iteration = "tuned",
     as_json: Json = False,
 ) -> None:
-    """Solve on several meshes, and judge the orders that the method promises."""
+    """Solve on several meshes, and judge the promised orders or, with none, the optimal ones."""
     from verify.claims.checks.accuracy import judge_orders
+    from verify.methods.base import Orders
 
     cases = _cases(method, problem, n, order, nu, stepper, dt, t_end, settings, mesh, iteration)
-    promised = cases[0].method.promises.orders
-    if promised is None:
-        raise InputError(f"{method} promises no order, since it is unstable; try `infsup`")
+    promised = cases[0].method.promises.orders or Orders.optimal(cases[0].method.order)
     solved: list[Solved] = []
     with progress_bar("solving") as progress:
         for case in cases:

@@ -24,7 +24,8 @@ def volume(system: System) -> float:
     return float(mesh.volumes(mesh.cells).sum())
 
 
-def dissipation(system: System, x: Floats) -> float:
+def dissipation(system: System, x: Floats, wind: Floats | None = None) -> float:
     """The rate of energy loss that the method declares, by the quadrature of its convection."""
     s, state = system.trilinear, system.fields(x)
-    return integrate(s, system.method.dissipation(s, Wind.of(state), state.u))
+    transport = Wind.of(state if wind is None else system.fields(wind))
+    return integrate(s, system.method.dissipation(s, transport, state.u, state.p))

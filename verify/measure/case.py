@@ -17,6 +17,7 @@ from verify.solve.system import System
 @dataclass(frozen=True)
 class Solved:
     ndof: int
+    global_ndof: int
     errors: Norms
     sizes: Norms
     work: Work
@@ -46,8 +47,9 @@ class Case:
         if not self.problem.has_exact_solution:
             raise InputError("errors need a problem with an exact solution")
         evolution = self.evolution()
-        errors, sizes = errors_and_sizes(evolution.system, self.final_level(evolution))
-        return Solved(evolution.system.ndof, errors, sizes, evolution.work)
+        system = evolution.system
+        errors, sizes = errors_and_sizes(system, self.final_level(evolution))
+        return Solved(system.ndof, system.global_ndof, errors, sizes, evolution.work)
 
     @property
     def cost(self) -> float:

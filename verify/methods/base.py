@@ -67,6 +67,8 @@ class Spaces:
     fixed: NDArray[np.bool_] | None = None
     # A discontinuous space that contains the velocities, on which convection is faster to apply.
     broken: ng.FESpace | None = None
+    # Whether to eliminate the unknowns inside each cell before factorising.
+    condensed: bool = False
     # For a velocity space on which NGSolve's Grad is not du_i/dx_j.
     gradient_of: Callable[[CF], CF] = ng.Grad
 
@@ -107,8 +109,8 @@ class Method(ABC):
         """C(w)."""
 
     @abstractmethod
-    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
-        """The rate at which u loses energy in the wind w, between walls at rest.
+    def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
+        """The rate at which (u, p) loses energy in the wind w, between walls at rest.
 
         State it as the stability theorem does, apart from the forms: they are checked against it.
         """
@@ -143,10 +145,6 @@ class Method(ABC):
     def degree(self, dim: int) -> int:
         """The highest degree among the shape functions, which sets the quadrature."""
         return self.order
-
-    def for_convection(self, s: Setting) -> Setting:
-        """With the quadrature of C. A load that balances a term with |w.n| in it needs this too."""
-        return s.exact_to(3 * self.degree(s.dim))
 
     @property
     def kinetic_share(self) -> float:

@@ -52,8 +52,8 @@ class CrouzeixRaviart(GalerkinPair):
     def viscous(self, s: Setting, u: Field, v: Field) -> Form:
         return super().viscous(s, u, v) + self._korn(s, u, v)
 
-    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
-        return super().dissipation(s, w, u) + self._korn(s, u, u)
+    def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
+        return super().dissipation(s, w, u, p) + self._korn(s, u, u)
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
         datum = s.sides(s.nu / s.h * s.data.u.value * v.value, "velocity")

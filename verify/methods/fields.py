@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import ngsolve as ng
@@ -26,14 +27,14 @@ class Field:
         cell, *facet = functions
         return cls(cell, gradient_of(cell), facet[0] if facet else None, gradient_of=gradient_of)
 
-    @property
+    @cached_property
     def div(self) -> CF:
         native = getattr(self.value, "derivname", "") == "div"
         return ng.div(self.value) if native else ng.Trace(self.grad)
 
-    @property
+    @cached_property
     def other(self) -> "Field":
-        """The field in the cell across a facet."""
+        """The field in the cell across a facet. NGSolve would evaluate each new copy again."""
         if self.smooth:
             return self
         across = self.value.Other()

@@ -72,7 +72,7 @@ class GalerkinPair(Method):
         kinetic = form.kinetic_share / 2 * (w.u.value * u.value) * (v.value * s.n)
         return s.cells(inside) + s.sides(flux + kinetic, "traction")
 
-    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
+    def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         penalty = self.grad_div + self.delta * ng.Norm(w.u.value)
         return s.cells(s.nu * stress_power(u, self.stress) + penalty * u.div * u.div)
 

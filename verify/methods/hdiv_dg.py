@@ -12,7 +12,7 @@ from verify.methods.base import Orders, Promises, Spaces
 from verify.methods.fields import Field, Wind
 from verify.methods.penalised import InteriorPenaltyMethod
 from verify.methods.setting import Form, Setting
-from verify.methods.terms import absolute, jump, mean, negative_part, upwind
+from verify.methods.terms import absolute, is_inflow, jump, mean, negative_part, upwind
 from verify.problems.problem import Problem
 
 
@@ -70,7 +70,7 @@ class HdivDG(InteriorPenaltyMethod):
         """(3.7), which is (4.3) once div w = 0, with upwinding where the flow enters."""
         theta, flux = self.theta, w.u.value * s.n
         transport = (u.grad * w.u.value + (1 - theta) / 2 * w.u.div * u.value) * v.value
-        inflow = ng.IfPos(w.about.u.value * s.n, 0.0, -1.0) * flux
+        inflow = -is_inflow(w.about.u.value * s.n) * flux
         # The terms in theta are those of (11) in Chen, Li, Drapaca and Cimbala (2021).
         return (
             s.cells(transport - theta * (u.grad * v.value) * w.u.value)
@@ -83,11 +83,11 @@ class HdivDG(InteriorPenaltyMethod):
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
         inflow = negative_part(s.boundary_flux) * (s.data.u.value * v.value)
-        return super().load(s, v, q) + self.for_convection(s).sides(inflow, "velocity")
+        return super().load(s, v, q) + s.for_convection().sides(inflow, "velocity")
 
-    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
+    def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         upwinding = self.zeta * absolute(w.u.value * s.n) * (jump(u) * jump(u))  # (6.18)
-        return super().dissipation(s, w, u) + s.facets(upwinding)
+        return super().dissipation(s, w, u, p) + s.facets(upwinding)
 
     @property
     def kinetic_share(self) -> float:

@@ -34,7 +34,7 @@ class InteriorPenaltyMethod(Method):
     def load(self, s: Setting, v: Field, q: Field) -> Form:
         return super().load(s, v, q) + nitsche(s, s.data.u.value, v, self.stress, self.penalty)
 
-    def dissipation(self, s: Setting, w: Wind, u: Field) -> Form:
+    def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         return interior_penalty_dissipation(s, u, self.stress, self.penalty)
 
     def velocity_norm(self, s: Setting, u: Field, v: Field) -> Form:

@@ -2,12 +2,29 @@
 
 from verify.methods.base import Method
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
+from verify.methods.discontinuous import DG1, DG2, DGClassic
 from verify.methods.hdiv_dg import HdivDG
+from verify.methods.labeur_wells import LabeurWells
 from verify.methods.mini import Mini
+from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
 
 METHODS: dict[str, type[Method]] = {
-    family.name: family for family in (TaylorHood, Mini, P2P0, CrouzeixRaviart, HdivDG, P1P1, P1P0)
+    family.name: family
+    for family in (
+        TaylorHood,
+        Mini,
+        P2P0,
+        P2Bubble,
+        CrouzeixRaviart,
+        P1P1,
+        P1P0,
+        HdivDG,
+        DG1,
+        DG2,
+        DGClassic,
+        LabeurWells,
+    )
 }

@@ -32,13 +32,19 @@ class Setting:
         self.bridge = Bridge(problem.nu, self.time)
         self._stress = stress
         self._seam_terms = seam_terms or not problem.periodic_axes
-        self._quadrature = 0
+        self._quadrature = self._convection_quadrature = 0
 
-    def exact_to(self, degree: int) -> "Setting":
+    def exact_to(self, degree: int, convection: int | None = None) -> "Setting":
         """The same setting with quadrature of this degree, however its forms are evaluated."""
         setting = copy(self)
         setting._quadrature = degree
+        if convection is not None:
+            setting._convection_quadrature = convection
         return setting
+
+    def for_convection(self) -> "Setting":
+        """With the quadrature of C. A load that balances a term with |w.n| in it needs this too."""
+        return self.exact_to(self._convection_quadrature)
 
     @property
     def h(self) -> CF:

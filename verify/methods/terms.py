@@ -16,6 +16,24 @@ def mean(field: Field) -> CF:
     return (field.value + field.other.value) / 2
 
 
+def mean_product(u: Field, v: Field) -> CF:
+    return (u.value * v.value + u.other.value * v.other.value) / 2
+
+
+def trace(field: Field) -> CF:
+    """A hybrid method's facet unknown; for a field that has none, the field itself."""
+    return field.value if field.facet is None else field.facet
+
+
+def gap(field: Field) -> CF:
+    """The hybrid counterpart of a jump, on a cell's boundary."""
+    return 0 * field.value if field.facet is None else field.value - field.facet
+
+
+def is_inflow(outward_flux: CF) -> CF:
+    return ng.IfPos(-outward_flux, 1.0, 0.0)
+
+
 def sign(value: CF) -> CF:
     return ng.IfPos(value, 1.0, -1.0)
 
@@ -91,6 +109,7 @@ def interior_penalty(s: Setting, u: Field, v: Field, stress: str, eta: float) ->
         + s.facets(s.nu * (penalty - consistency - symmetry))
         + s.sides(-s.nu * v.value * (tau(u, stress) * s.n), "velocity")
         + nitsche(s, u.value, v, stress, eta)
+        + _slip(s, u, v, stress, eta)
     )
 
 
@@ -106,4 +125,12 @@ def interior_penalty_dissipation(s: Setting, u: Field, stress: str, eta: float) 
         + s.facets(-2 * s.nu * jump(u) * mean_traction(s, u, stress))
         + s.sides(-2 * s.nu * u.value * (tau(u, stress) * s.n), "velocity")
         + jump_product(s, u, u, s.nu * eta)
+        + _slip(s, u, u, stress, eta)
     )
+
+
+def _slip(s: Setting, u: Field, v: Field, stress: str, eta: float) -> Form:
+    """Nitsche's terms for the normal component alone. They vanish where it is imposed strongly."""
+    u_n, v_n = u.value * s.n, v.value * s.n
+    tau_u, tau_v = ((tau(field, stress) * s.n) * s.n for field in (u, v))
+    return s.sides(s.nu * (eta / s.h * u_n * v_n - tau_u * v_n - tau_v * u_n), "slip")

@@ -34,7 +34,7 @@ class Extrapolation:
 class Anderson:
     """Turns the updates of a fixed-point iteration into better steps (Walker and Ni, 2011)."""
 
-    def __init__(self, scale: Floats, depth: int = 12) -> None:
+    def __init__(self, scale: Floats, depth: int = 40) -> None:
         self._scale = scale
         self._update_changes: deque[Floats] = deque(maxlen=depth)
         self._image_changes: deque[Floats] = deque(maxlen=depth)

@@ -7,7 +7,7 @@ import numpy as np
 
 from verify.problems.triangulation import Floats
 from verify.solve.assembly import Matrix, vector_assembler
-from verify.solve.convection import convection_of
+from verify.solve.convection import LinearConvection, convection_of
 from verify.solve.errors import NoConvergence
 from verify.solve.linear import Factor
 from verify.solve.stage import Solver, Stage, Work
@@ -25,6 +25,8 @@ class Level:
     state: Floats
     stage_time: float
     stage: Floats
+    # The state that transported the stage, if that was not the stage itself.
+    wind: Floats | None = None
 
     @classmethod
     def at(cls, time: float, state: Floats) -> "Level":
@@ -38,10 +40,13 @@ class Evolution:
         self.convection = convection_of(system)
         self.work = Work()
 
-    def stage(self, shift: float, weight: float = 1.0) -> Stage:
-        system = self.system
+    def stage(self, shift: float, weight: float = 1.0, wind: Floats | None = None) -> Stage:
+        """Given a wind, the stage is linear: that state does the transporting."""
+        system, convection = self.system, self.convection
+        if convection is not None and wind is not None:
+            convection = LinearConvection(convection.matrix(wind))
         linear = weight * system.viscous + (shift * system.mass if shift else 0)
-        return Stage(system, linear, self.convection, self.solver, self.work, weight)
+        return Stage(system, linear, convection, self.solver, self.work, weight)
 
     def steady(self) -> Level:
         system = self.system

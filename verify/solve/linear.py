@@ -7,6 +7,7 @@ pressure, and never reaches the answer.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import ngsolve as ng
 import numpy as np
@@ -14,17 +15,22 @@ import pyngcore
 from netgen.meshing import NgException
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
-from verify.problems.triangulation import Floats
+from verify.problems.triangulation import Floats, Indices
 from verify.solve.assembly import Matrix, values_of
+from verify.solve.condensation import BackSolve, condensed
 from verify.solve.errors import SingularSystem
 
-# Relative to a matrix scaled to a unit diagonal and a unit Schur complement.
-_SHIFT_WITHOUT_PIVOTING = 1e-10
-_SHIFT_WITH_PIVOTING = 1e-14
+# Shifts of the pressure block, relative to a matrix scaled to a unit diagonal and a unit Schur
+# complement. Without pivoting a small one amplifies round-off, which a stiff penalty cannot bear;
+# but such a penalty also makes a large one harmless.
+_SHIFTS_WITHOUT_PIVOTING = (1e-8, 1e-4, 1e-2)
+# This one goes on the velocity block too, so that a kernel there looks the same as any other.
+_LEAST_SHIFT = 1e-14
 # Integrals of orthogonal shape functions leave round-off where zeros belong, and it causes fill.
 _NOISE = 3e-15
-_PROBE_STEPS = 10
+_PROBE_STEPS = 8
 _PROBE_TOLERANCE = 1e-8
 
 
@@ -56,7 +62,12 @@ def natural_scale(matrix: Matrix, is_pressure: NDArray[np.bool_]) -> Floats:
 
 class Factor:
     def __init__(
-        self, matrix: Matrix, is_pressure: NDArray[np.bool_], gauge: Gauge | None, symmetric: bool
+        self,
+        matrix: Matrix,
+        is_pressure: NDArray[np.bool_],
+        gauge: Gauge | None,
+        symmetric: bool,
+        cell_unknowns: Indices | None = None,
     ) -> None:
         """Raises SingularSystem unless an iteration with the factor recovers a random vector."""
         self.scale = natural_scale(matrix, is_pressure)
@@ -65,12 +76,22 @@ class Factor:
         scaled = sparse.csr_array(weights @ matrix @ weights)
         scaled.data[abs(scaled.data) < _NOISE] = 0
         scaled.eliminate_zeros()
-        attempts = [("sparsecholesky", _SHIFT_WITHOUT_PIVOTING)] if symmetric else []
-        for solver, shift in [*attempts, ("umfpack", _SHIFT_WITH_PIVOTING)]:
-            shifts = np.where(is_pressure, -shift, _SHIFT_WITH_PIVOTING)
+        fast = partial(_ngsolve_factor, solver="sparsecholesky") if symmetric else _unpivoted_lu
+        attempts: list[tuple[Callable[[Matrix], BackSolve], float]] = [
+            *((fast, shift) for shift in _SHIFTS_WITHOUT_PIVOTING),
+            # Pivoting copes with any regular matrix, at ten to fifty times the cost.
+            (partial(_ngsolve_factor, solver="umfpack"), _LEAST_SHIFT),
+        ]
+        for factorise, shift in attempts:
+            shifts = np.where(is_pressure, -shift, _LEAST_SHIFT)
+            shifted = sparse.csr_array(scaled + sparse.diags_array(shifts))
             try:
-                self._back_solve = direct_solver(scaled + sparse.diags_array(shifts), solver)
-            except NgException:
+                self._back_solve = (
+                    factorise(shifted)
+                    if cell_unknowns is None
+                    else condensed(shifted, cell_unknowns, factorise)
+                )
+            except (NgException, RuntimeError, np.linalg.LinAlgError):
                 continue
             if self._recovers_a_random_vector(matrix):
                 return
@@ -100,7 +121,12 @@ class Factor:
         return False
 
 
-def direct_solver(matrix: Matrix, solver: str) -> Callable[[Floats], Floats]:
+def _unpivoted_lu(matrix: Matrix) -> BackSolve:
+    options = {"SymmetricMode": True}
+    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+
+
+def _ngsolve_factor(matrix: Matrix, solver: str) -> BackSolve:
     """One of NGSolve's direct solvers on a SciPy matrix."""
     entries = sparse.coo_array(sparse.tril(matrix) if solver == "sparsecholesky" else matrix)
     arrays = []

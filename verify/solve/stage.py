@@ -13,16 +13,16 @@ from manufactured.errors import require_one_of
 from verify.problems.triangulation import Floats
 from verify.solve.acceleration import Anderson
 from verify.solve.assembly import Matrix
-from verify.solve.convection import Convection, LinearConvection
+from verify.solve.convection import Convection
 from verify.solve.errors import NoConvergence, SingularSystem
 from verify.solve.linear import Factor, Gauge
 from verify.solve.system import System
 
 ITERATIONS = ("tuned", "newton", "picard")
 
-_MOST_FROZEN_ITERATIONS = 60
+_MOST_FROZEN_ITERATIONS = 200
 # The frozen iteration has stalled when this many steps have not halved the update.
-_STALL_WINDOW = 6
+_STALL_WINDOW = 20
 _MOST_ITERATIONS = {"newton": 40, "picard": 200}
 _LEAST_DAMPING = 1 / 256
 # The backward error below which an update that no longer shrinks is round-off.
@@ -112,8 +112,6 @@ class Stage:
             return self._factorise(self._matrix, symmetric=True)
         transport = self._weight * self._convection.matrix(x)
         try:
-            if isinstance(self._convection, LinearConvection):
-                return self._factorise(self._matrix + transport, symmetric=False)
             return self._factorise(self._matrix + (transport + transport.T) / 2, symmetric=True)
         except SingularSystem:
             return None
@@ -197,7 +195,9 @@ class Stage:
     def _factorise(self, matrix: Matrix, symmetric: bool) -> Factor:
         self._work.factorisations += 1
         system = self._system
-        return Factor(system.reduce(matrix), system.is_pressure, self._gauge, symmetric)
+        return Factor(
+            system.reduce(matrix), system.is_pressure, self._gauge, symmetric, system.cell_unknowns
+        )
 
 
 def gauge_of(system: System) -> Gauge | None:

@@ -63,6 +63,43 @@ class Theta(Stepper):
 
 
 @dataclass(frozen=True)
+class LinearisedTheta(Stepper):
+    """One linear solve a step, in the wind of the old level: Labeur and Wells (2012), (5.5)."""
+
+    theta: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not 0 < self.theta <= 1:
+            raise InputError(f"the stepper's theta must be above 0 and up to 1, not {self.theta}")
+
+    @property
+    def order(self) -> int:
+        return 1
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        level = Level.at(0.0, evolution.projected_solenoidal(0.0))
+        while True:
+            yield level
+            level = self.step(evolution, level, dt)
+
+    def step(
+        self, evolution: Evolution, level: Level, dt: float, extra_load: Floats | float = 0.0
+    ) -> Level:
+        """Solves for the state at n + theta, with the constraint and boundary values of n + 1."""
+        system, theta, old = evolution.system, self.theta, level.state
+        time, end = level.time + theta * dt, level.time + dt
+        rhs = system.mass @ old / (theta * dt) + system.load(time) + extra_load
+        constraint = theta * system.load(end) + (1 - theta) * (system.constraint @ old)
+        rhs[system.pressure] = constraint[system.pressure]
+        guess = theta * system.with_boundary_values(old, end) + (1 - theta) * old
+        between = evolution.stage(1 / (theta * dt), wind=old).solve_from(rhs, guess)
+        return Level(end, (between - (1 - theta) * old) / theta, time, between, wind=old)
+
+    def __str__(self) -> str:
+        return f"linearised theta={self.theta:g}"
+
+
+@dataclass(frozen=True)
 class Midpoint(Stepper):
     """The implicit midpoint rule, with the constraint and all data at the midpoint.
 
@@ -139,6 +176,7 @@ STEPPERS: dict[str, Stepper] = {
     "bdf3": BDF((11 / 6, -3, 3 / 2, -1 / 3)),
     "midpoint": Midpoint(),
     "theta": Theta(),
+    "theta-linearised": LinearisedTheta(),
 }
 
 

@@ -19,7 +19,7 @@ from verify.methods.setting import Form, Setting
 from verify.problems.meshes import MeshSpec
 from verify.problems.ngsolve_mesh import Grid
 from verify.problems.problem import Problem
-from verify.problems.triangulation import Floats
+from verify.problems.triangulation import Floats, Indices
 from verify.solve.assembly import Matrix, assemble_matrix, values_of, vector_assembler
 
 # Degrees of quadrature beyond the polynomial part, for integrands that hold data.
@@ -37,9 +37,9 @@ class System:
         grid = Grid(mesh.triangulate(problem.domain, axes), problem.domain, axes)
         setting = Setting(problem, grid, method.stress, method.crosses_seams)
         degree = method.degree(problem.dim)
-        self.bilinear = setting.exact_to(2 * degree)
-        self.trilinear = method.for_convection(setting)
-        self.with_data = setting.exact_to(max(3 * degree, 2 * degree + _DATA_BONUS))
+        self.bilinear = setting.exact_to(2 * degree, convection=3 * degree)
+        self.trilinear = self.bilinear.for_convection()
+        self.with_data = self.bilinear.exact_to(max(3 * degree, 2 * degree + _DATA_BONUS))
         self.time = setting.time
 
         self.spaces = method.spaces(setting)
@@ -74,6 +74,21 @@ class System:
         self.basis = sparse.csr_array(span[:, abs(span).T @ self.fixed == 0])
         self.restriction = sparse.csr_array(self.basis.T)
         self.is_pressure = abs(self.basis[self.pressure]).sum(axis=0) > 0
+
+    @cached_property
+    def cell_unknowns(self) -> Indices | None:
+        """For a method that condenses, a row for each cell of the unknowns that it eliminates."""
+        if not self.spaces.condensed:
+            return None
+        local = self.space.couplingtype.NumPy() == int(ng.COUPLING_TYPE.LOCAL_DOF)
+        dofs = np.array([element.dofs for element in self.space.Elements()])
+        unknown = self.basis @ np.arange(self.basis.shape[1])
+        return unknown[dofs[local[dofs]]].astype(np.intp).reshape(len(dofs), -1)
+
+    @property
+    def global_ndof(self) -> int:
+        """`ndof`, less what static condensation eliminates."""
+        return self.ndof - (0 if self.cell_unknowns is None else self.cell_unknowns.size)
 
     def assemble(self, form: Form) -> Matrix:
         return assemble_matrix(self.space, form)
@@ -122,8 +137,10 @@ class System:
     def constant_pressure(self) -> Floats:
         """The state u = 0, p = 1."""
         function = ng.GridFunction(self.space)
-        for component in function.components[len(self.spaces.velocity) :]:
-            _set(component, ng.CF(1.0))
+        on_cells, *on_facets = function.components[len(self.spaces.velocity) :]
+        on_cells.Set(1.0)
+        for component in on_facets:
+            component.Set(1.0, dual=True)  # It has no values inside cells to project on.
         return values_of(function.vec).copy()
 
     @cached_property
@@ -187,8 +204,3 @@ class System:
             return latest[time].copy()
 
         return at
-
-
-def _set(component: ng.GridFunction, value: CF) -> None:
-    # A space that lives on the facets alone can be set through its moments only.
-    component.Set(value, dual=isinstance(component.space, ng.FacetFESpace))

@@ -67,7 +67,7 @@ def converges_in_space(case: Case, expected: Mapping[str, float] | None = None) 
     for mesh in finer_meshes(case.mesh, case.problem.dim):
         sizes.append(1 / mesh.resolution)
         solved.append(replace(case, mesh=mesh).solve())
-        verdict, ndof = judge_orders(sizes, solved, expected), solved[-1].ndof
+        verdict, ndof = judge_orders(sizes, solved, expected), solved[-1].global_ndof
         if len(solved) >= 3 and ndof >= _ENOUGH_DOFS[verdict.outcome][case.problem.dim - 2]:
             break
     return verdict

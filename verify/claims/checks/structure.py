@@ -8,10 +8,11 @@ import numpy as np
 
 from manufactured.calculus import x, y
 from manufactured.solutions import Flow
-from verify.judge.identity import not_positive, vanishes
-from verify.judge.verdict import Curve, Verdict, all_of
+from verify.judge.identity import ROUND_OFF, not_positive, vanishes
+from verify.judge.verdict import Curve, Verdict, all_of, decided
 from verify.measure.balances import dissipation, kinetic_energy, linear_momentum, volume
 from verify.measure.case import Case
+from verify.problems.triangulation import Floats
 from verify.solve.evolution import Level
 from verify.solve.system import System
 
@@ -39,14 +40,14 @@ def is_pressure_robust(case: Case) -> Verdict:
 
 
 def energy_decays(case: Case) -> Verdict:
-    """The inequality, and the identity behind it, for the midpoint rule.
+    """The inequality, and the identity behind it, for the midpoint or linearised theta scheme.
 
     Actual growth is rare even without stability, so the identity is the sharper test.
     """
     system, levels = history(case)
     energies = [kinetic_energy(system, level.state) for level in levels]
     changes = np.diff(energies)
-    losses = [(b.time - a.time) * dissipation(system, b.stage) for a, b in pairwise(levels)]
+    losses = [_loss(system, before, level) for before, level in pairwise(levels)]
     verdict = all_of(
         [
             not_positive("energy gain", changes.max(), energies[0]),
@@ -59,6 +60,31 @@ def energy_decays(case: Case) -> Verdict:
     times, label = [level.time for level in levels], "gain that dissipation does not explain"
     curve = Curve(label, times, unexplained, "t", "share of the energy", logarithmic=False)
     return replace(verdict, curves=[curve])
+
+
+def _loss(system: System, before: Level, level: Level) -> float:
+    """By dissipation and, off centre, by the scheme: Labeur and Wells (2012), (5.13)."""
+    dt = level.time - before.time
+    theta = (level.stage_time - before.time) / dt
+    numerical = (2 * theta - 1) * kinetic_energy(system, level.state - before.state)
+    return dt * dissipation(system, level.stage, level.wind) + numerical
+
+
+def _energies(case: Case) -> Floats:
+    system, levels = history(case)
+    return np.array([kinetic_energy(system, level.state) for level in levels])
+
+
+def conserves_energy(case: Case) -> Verdict:
+    energies = _energies(case)
+    return vanishes("energy change", abs(energies - energies[0]).max(), energies[0])
+
+
+def loses_energy(case: Case) -> Verdict:
+    """At every step, and by more than round-off."""
+    energies = _energies(case)
+    least = float(-np.diff(energies).max() / energies[0])
+    return decided(least > ROUND_OFF, f"least loss in a step {least:.1e} (relative)")
 
 
 def conserves_momentum(case: Case) -> Verdict:

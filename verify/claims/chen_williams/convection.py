@@ -11,7 +11,7 @@ from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict
 from verify.methods.fields import Field
 from verify.methods.setting import Form, Setting
-from verify.methods.terms import absolute, jump, mean
+from verify.methods.terms import absolute, jump, mean, mean_product
 from verify.solve.assembly import integrate, integrate_by_cell
 from verify.solve.convection import Convection
 
@@ -48,8 +48,7 @@ def _is_semi_coercive(sample: Sample) -> Verdict:
 
 def _normal_jumps(s: Setting, beta: Field, w: Field) -> Form:
     """The term that Remark 6.2 adds."""
-    squares = (w.value * w.value + w.other.value * w.other.value) / 2
-    inside = s.facets(-(jump(beta) * s.n) * squares / 2)
+    inside = s.facets(-(jump(beta) * s.n) * mean_product(w, w) / 2)
     return inside + s.sides(-(beta.value * s.n) * (w.value * w.value) / 2, "velocity")
 
 

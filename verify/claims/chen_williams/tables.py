@@ -8,7 +8,7 @@ from functools import partial
 import reference_data
 from verify.claims.checks.accuracy import judge_orders
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.printed_tables import Entry
+from verify.claims.printed_tables import Entry, table_section
 from verify.judge.verdict import Verdict, decided
 from verify.measure.case import Case
 from verify.methods.base import Method
@@ -42,7 +42,7 @@ def _bdm(k: int, stress: str, zeta: float = 0.5) -> Method:
 
 
 def _table(number: str) -> Section:
-    return Section(f"chen-williams.table{number}", f"Table {number}", "printed-value")
+    return table_section("chen-williams", number)
 
 
 def _profile(k: int, n: int) -> str:

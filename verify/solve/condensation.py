@@ -1,0 +1,39 @@
+"""Static condensation: eliminating the unknowns that couple within one cell only."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from verify.problems.triangulation import Floats, Indices
+from verify.solve.assembly import Matrix
+
+BackSolve: TypeAlias = Callable[[Floats], Floats]
+
+
+def condensed(
+    matrix: Matrix, by_cell: Indices, factorise: Callable[[Matrix], BackSolve]
+) -> BackSolve:
+    """Factorises only the Schur complement on the unknowns that are in no row of `by_cell`."""
+    cells, width = by_cell.shape
+    local = by_cell.ravel()
+    shared = np.setdiff1d(np.arange(matrix.shape[0]), local)
+    local_rows, shared_rows = matrix[local], matrix[shared]
+    entries = sparse.coo_array(local_rows[:, local])
+    if (entries.row // width != entries.col // width).any():
+        raise ValueError("the method asks for condensation, but its cell unknowns are coupled")
+    blocks = np.zeros((cells, width, width))
+    blocks[entries.row // width, entries.row % width, entries.col % width] = entries.data
+    diagonal = (np.linalg.inv(blocks), np.arange(cells), np.arange(cells + 1))
+    inverse = sparse.bsr_array(diagonal).tocsr()
+    extend, restrict = inverse @ local_rows[:, shared], shared_rows[:, local]
+    solve_shared = factorise(shared_rows[:, shared] - restrict @ extend)
+
+    def back_solve(rhs: Floats) -> Floats:
+        result, inside = np.empty_like(rhs), inverse @ rhs[local]
+        result[shared] = solve_shared(rhs[shared] - restrict @ inside)
+        result[local] = inside - extend @ result[shared]
+        return result
+
+    return back_solve
