@@ -84,6 +84,8 @@ def test_list(command, what, name):
         ("solve p2-p0 ethier-steinman --n 2", "in 3D"),
         ("solve mini absent.toml --n 4", "No such file"),
         ("converge mini kovasznay --n 4 4 8", "only once"),
+        ("infsup ipmp --n 2 4 8", "no pressure unknown"),
+        ("solve cdg gresho --n 4 --stepper bdf1", "not for slip"),
         ("list method", "Did you mean methods"),
         ("run chen-wiliams", "Did you mean chen-williams"),
         ("run --profile fast", "unknown profile"),

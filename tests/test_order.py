@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from manufactured.errors import InputError
-from verify.judge.order import estimate_order, judge_order
+from verify.judge.order import estimate_order, judge_exact_order, judge_order
 
 orders = st.sampled_from([0.5, 1, 2, 3, 4])
 constants = st.floats(1e-1, 1e2)
@@ -79,6 +79,13 @@ def test_the_same_plateau_is_a_stall_or_round_off_by_the_size_of_the_solution():
 @given(st.floats(0.3, 30))
 def test_a_lower_order_term_that_takes_over_is_not_confirmed(weight):
     assert outcome(HALVED, [h**3 + weight * HALVED[-1] * h**2 for h in HALVED], 3) != "confirmed"
+
+
+@given(orders, corrections)
+def test_an_exact_order_is_refuted_from_both_sides(order, slope):
+    errors = [h**order * (1 + slope * h) for h in HALVED]
+    outcomes = [judge_exact_order("e", HALVED, errors, order + d).outcome for d in (-0.4, 0, 0.4)]
+    assert outcomes == ["refuted", "confirmed", "refuted"]
 
 
 def test_superconvergence_is_reported_and_passes():

@@ -19,8 +19,10 @@ from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.solve.convection import Convection
 from verify.solve.errors import NoConvergence, SingularSystem
+from verify.solve.linear import Factor
+from verify.solve.registry import STEPPERS
 from verify.solve.stage import Solver
-from verify.solve.steppers import STEPPERS, Stepping, Theta
+from verify.solve.steppers import Stepping, Theta
 from verify.solve.system import System
 
 TaylorHood, HdivDG = METHODS["taylor-hood"], METHODS["hdiv-dg"]
@@ -40,6 +42,7 @@ def final_state(case):
         *(TaylorHood(convection=form, delta=2.0) for form in CONVECTION_FORMS),
         HdivDG(family="rt", theta=-1.0),
         METHODS["dg2"](theta=-1.0),
+        METHODS["ipm"](solenoidal=False),
         METHODS["labeur-wells"](beta=0.5, chi=0.3),
         METHODS["labeur-wells"](beta=0.5, facets="discontinuous"),
         METHODS["labeur-wells"](pressure="continuous"),
@@ -52,6 +55,8 @@ def final_state(case):
     ids=["open", "periodic"],
 )
 def test_jacobian_and_matrix_agree_with_the_matrix_free_action(method, boundary):
+    if method.name in ("cdg", "ldg"):
+        boundary = {side: kind for side, kind in boundary.items() if kind != "slip"}
     system = System(method, VORTEX.with_boundary(boundary), MeshSpec(3, "perturbed"))
     convection, generator = Convection(system), np.random.default_rng(0)
     state, direction = generator.normal(size=(2, system.size))
@@ -63,7 +68,7 @@ def test_jacobian_and_matrix_agree_with_the_matrix_free_action(method, boundary)
     assert derivative == pytest.approx(difference, abs=1e-6 * abs(difference).max())
 
 
-@pytest.mark.parametrize("stepper", ["bdf3", "midpoint", "theta"])
+@pytest.mark.parametrize("stepper", ["bdf3", "midpoint", "theta", "sdirk2"])
 @pytest.mark.parametrize(
     "method", [TaylorHood(delta=10.0), HdivDG(), METHODS["labeur-wells"]()], ids=str
 )
@@ -79,7 +84,7 @@ def test_the_tuned_path_equals_newton_and_picard(method, stepper):
 
 
 def test_a_stall_falls_back_to_newton():
-    case = Case(TaylorHood(), replace(named_problem("kovasznay"), nu=0.004), MeshSpec(8))
+    case = Case(TaylorHood(), replace(named_problem("kovasznay"), nu=0.008), MeshSpec(12))
     tuned, work = final_state(case)
     assert work.fallbacks == 1
     assert tuned == pytest.approx(final_state(replace(case, solver=Solver("newton")))[0], abs=1e-8)
@@ -123,7 +128,9 @@ def test_a_pressure_robust_method_keeps_a_fluid_at_rest(nu):
 @pytest.mark.parametrize("method", [m for m in STABLE if m.promises.orders], ids=str)
 def test_a_periodic_channel_converges_on_renumbered_unstructured_meshes(method):
     flow = Flow(from_stream_function(y * (1 - y) * (2 + sp.sin(2 * sp.pi * x))))
-    boundary = {"left": "periodic", "right": "periodic", "top": "slip"}
+    boundary = {"left": "periodic", "right": "periodic"}
+    if method.name not in ("cdg", "ldg"):
+        boundary["top"] = "slip"
     problem = Problem(Equations("navier-stokes"), Domain.unit(), flow).with_boundary(boundary)
     mesh = MeshSpec(4, "unstructured", renumbered=True)
     errors = [Case(method, problem, mesh.refined(k)).solve().errors.velocity_l2 for k in (1, 2)]
@@ -180,6 +187,49 @@ def test_a_huge_penalty_does_not_stop_the_iteration_early():
         for gamma in (1e4, 1e7)
     ]
     assert errors[1].velocity_l2 == pytest.approx(errors[0].velocity_l2, rel=1e-3)
+
+
+def test_a_long_run_stays_in_the_solenoidal_subspace():
+    stepping = Stepping(STEPPERS["bdf2"], 0.001, 0.4)
+    solved = Case(METHODS["ipm"](), named_problem("travelling-wave"), MeshSpec(2), stepping).solve()
+    assert solved.errors.divergence_l2 < 1e-13
+
+
+@pytest.mark.parametrize(("name", "factors"), [("radau3", 3), ("lobatto2", 2), ("sdirk3", 1)])
+def test_implicit_stages_are_factorised_one_by_one_and_once(name, factors, monkeypatch):
+    sizes, factorise = [], Factor.__init__
+
+    def recording(self, matrix, *rest):
+        sizes.append(matrix.shape[0])
+        factorise(self, matrix, *rest)
+
+    monkeypatch.setattr(Factor, "__init__", recording)
+    case = Case(TaylorHood(), VORTEX, MeshSpec(4), Stepping(STEPPERS[name], 0.1, 0.4))
+    tuned, _ = final_state(case)
+    assert sizes == [144] * (1 + factors)  # the first is the initial projection's
+    assert tuned == pytest.approx(final_state(replace(case, solver=Solver("newton")))[0], abs=1e-7)
+
+
+@pytest.mark.parametrize("stepper", STEPPERS)
+@pytest.mark.parametrize("method", STABLE, ids=str)
+def test_every_stepper_runs_with_every_method_that_can_take_it(method, stepper):
+    """On a uniform flow that speeds up, which every space holds, with time-dependent walls."""
+    flow = Flow((1 + t, sp.S.Half), 0)
+    problem = Problem(Equations("navier-stokes"), Domain.unit(), flow, nu=0.01)
+    if method.name == "dg1":
+        method = replace(method, theta=0.0)
+    if method.name == "ipmp":
+        method = replace(method, beta=1.0)  # A stiff penalty is too much for explicit steps.
+    if hasattr(method, "zeta") and hasattr(method, "gamma"):
+        method = replace(method, gamma=1.0)
+    case = Case(method, problem, MeshSpec(2), Stepping(STEPPERS[stepper], 1e-3, 3e-3))
+    if method.name == "labeur-wells" and stepper in ("heun", "rk4"):
+        with pytest.raises(InputError, match="no mass to step with"):
+            case.solve()
+    else:
+        # A lagged wind misses the inflow by one step, which is an error of first order.
+        bound = 10 * 1e-3 * 3e-3 if stepper == "theta-linearised" else 1e-8
+        assert case.solve().errors.velocity_l2 < bound
 
 
 def test_steps_must_fit():

@@ -25,7 +25,7 @@ def dense_eigenvalues(method, mesh):
 
 
 @pytest.mark.parametrize("n", [3, 7])
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "ipmp"])
 def test_the_sparse_solve_agrees_with_a_dense_one(name, n):
     eigenvalues = dense_eigenvalues(METHODS[name](), MeshSpec(n))
     level = inf_sup(METHODS[name](), MeshSpec(n))

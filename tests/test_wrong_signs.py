@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.mark.parametrize(
     ("file", "right", "wrong", "claim"),
     [
-        ("terms", "consistency - symmetry", "consistency + symmetry", "energy.hdiv-dg.2d"),
+        ("terms", "consistency + symmetry", "consistency - symmetry", "energy.hdiv-dg.2d"),
         ("terms", "jump(v) - (mean(w.u)", "jump(v) + (mean(w.u)", "momentum.hdiv-dg.2d"),
         ("convection", "+ w.div / 2", "- w.div / 2", "energy.taylor-hood.2d"),
         ("labeur_wells", "- inflow * gap(u)", "+ inflow * gap(u)", "energy.labeur-wells.2d"),

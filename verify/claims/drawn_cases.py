@@ -54,7 +54,9 @@ def domains(dim: int) -> st.SearchStrategy[Domain]:
 
 def fitted(method: Method, problem: Problem, mesh: MeshSpec) -> Method:
     """Theorems about penalty methods assume a penalty that suits the mesh."""
-    return method.coercive_on(mesh.triangulate(problem.domain, problem.periodic_axes))
+    return method.coercive_on(
+        mesh.triangulate(problem.domain, problem.periodic_axes), problem.viscosity
+    )
 
 
 def _accepted(method: Method, problems: list[Problem]) -> st.SearchStrategy[Problem]:
@@ -136,16 +138,25 @@ def with_discrete_pressure(method: Method, problem: Problem) -> Problem:
 
 @st.composite
 def pulsating_cases(
-    draw: st.DrawFn, methods: Methods, steppers: st.SearchStrategy[Stepper]
+    draw: st.DrawFn, methods: Methods, steppers: st.SearchStrategy[Stepper], stiff: bool = True
 ) -> Case:
-    """Exact in space, with boundary data that depend on time."""
+    """Exact in space, with boundary data that depend on time.
+
+    Explicit schemes need a problem that is not stiff to be stable, and Runge-Kutta schemes need
+    one to show more than their stage order plus one.
+    """
     method, mesh = draw(methods), draw(meshes((2, 3)))
     assert method.promises.exact_degrees is not None
     velocity_degree, pressure_degree = method.promises.exact_degrees
+    viscosities = (0.5, 1.0) if stiff else (0.001, 0.002)
+    # With neither viscosity nor convection a step is mere quadrature, and too exact to measure.
+    kinds = ("navier-stokes", "stokes") if stiff else ("navier-stokes",)
     flows = partial(drawn_flows.pulsating_flows, (min(velocity_degree, 2), min(pressure_degree, 1)))
-    problem = draw(steady_problems(method, flows, 2, ("navier-stokes", "stokes"), (0.5, 1.0)))
+    problem = draw(steady_problems(method, flows, 2, kinds, viscosities))
     problem = with_discrete_pressure(method, problem)
-    stepping = Stepping(draw(steppers), dt=1 / 16, t_end=0.5)
+    stepper = draw(steppers)
+    # A high order would reach round-off before it has enough levels.
+    stepping = Stepping(stepper, dt=1 / 16 if stepper.order < 5 else 1 / 8, t_end=0.5)
     return Case(fitted(method, problem, mesh), problem, mesh, stepping, TO_ROUND_OFF)
 
 
@@ -214,7 +225,7 @@ class Sample:
     def solenoidal_states(self, system: System, count: int) -> list[Floats]:
         """Those states projected onto the velocities that meet the constraint."""
         projection = Evolution(system, TO_ROUND_OFF).stage(1.0, weight=0.0)
-        states = [projection.solve_from(system.mass @ x, 0 * x) for x in self.states(system, count)]
+        states = [projection.solve(system.mass @ x, 0 * x) for x in self.states(system, count)]
         for state in states:
             state[system.pressure] = 0
         return states

@@ -75,7 +75,7 @@ def polynomial_flows(draw: st.DrawFn, degrees: tuple[int, int], dim: int, wall: 
 def pulsating_flows(draw: st.DrawFn, degrees: tuple[int, int], dim: int, wall: sp.Expr) -> Flow:
     """Polynomial in space, so that all their error comes from the time stepper."""
     shape = draw(polynomial_flows(degrees, dim, wall))
-    pulses = _waves((t,), (2, 1, 3))
+    pulses = _waves((t,), (4, 3, 5))
     pulse = draw(pulses)
     return Flow(tuple(pulse * part for part in shape.velocity), draw(pulses) * shape.pressure)
 

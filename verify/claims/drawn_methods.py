@@ -10,7 +10,9 @@ from verify.claims.drawn_cases import Methods
 from verify.methods.base import Method
 from verify.methods.convection import CONVECTION_FORMS
 from verify.methods.hdiv_dg import HdivDG
+from verify.methods.ipm import IPM
 from verify.methods.labeur_wells import LabeurWells
+from verify.methods.lifted import CDG
 from verify.methods.taylor_hood import TaylorHood
 
 # The default first, so that a failure shrinks to it.
@@ -82,6 +84,25 @@ def labeur_wells(draw: st.DrawFn, dim: int = 2, **choices: Sequence[object]) -> 
     if values["pressure"] == "continuous":
         values["facets"] = "continuous"  # as the predecessor has them
     return LabeurWells(pressure_order=values["order"] - lower, **values)
+
+
+@st.composite
+def montlaur(
+    draw: st.DrawFn, family: type[Method], dim: int = 2, **choices: Sequence[object]
+) -> Method:
+    """`gap` is how far the hybrid pressure's degree is below the velocity's."""
+    options: dict[str, Sequence[Any]] = {
+        "order": (2, 1, 3) if dim == 2 else (1, 2),
+        "solenoidal": (True, True, False),
+        "gap": (1, 0),
+        **({"switch": ("consistent", "natural")} if issubclass(family, CDG) else {}),
+        **choices,
+    }
+    values = {name: draw(st.sampled_from(each)) for name, each in options.items()}
+    gap = values.pop("gap")
+    if values["solenoidal"] and issubclass(family, IPM):
+        values["hybrid_order"] = values["order"] - gap
+    return family(**values)
 
 
 def promising(methods: Methods, promise: str) -> Methods:

@@ -16,6 +16,8 @@ from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
 from verify.methods.discontinuous import DG1, DG2, DGClassic
 from verify.methods.hdiv_dg import HdivDG
+from verify.methods.ipm import IPM
+from verify.methods.lifted import CDG, LDG
 from verify.methods.mini import Mini
 from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
@@ -23,7 +25,8 @@ from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
-from verify.solve.steppers import STEPPERS, Theta
+from verify.solve.registry import STEPPERS
+from verify.solve.steppers import Theta
 
 SPACE = Section("methods.order", "Convergence in space", "order")
 TIME = Section("methods.time-order", "Convergence in time", "order")
@@ -46,6 +49,9 @@ _FAMILIES: dict[int, dict[str, Methods]] = {
         "dg2": drawn.dg(DG2, dim),
         "dg-classic": drawn.dg(DGClassic, dim, theta=(0.0,)),
         "labeur-wells": drawn.labeur_wells(dim, stress=STRESSES),
+        "ipm": drawn.montlaur(IPM, dim, stress=STRESSES),
+        "cdg": drawn.montlaur(CDG, dim, stress=STRESSES),
+        "ldg": drawn.montlaur(LDG, dim, stress=STRESSES),
     }
     for dim in (2, 3)
 }
@@ -85,12 +91,14 @@ def _accuracy() -> Iterator[Claim]:
         properties.order_in_space(st.just(P2P0()), expected={"velocity_l2": 3}, examples=1),
     )
     exact_in_space = st.sampled_from((TaylorHood(), HdivDG(), TaylorHood(convection="emac")))
-    for name, stepper in (STEPPERS | {"theta-0.75": Theta(0.75)}).items():
+    for name, stepper in (STEPPERS | {"theta": Theta(0.75)}).items():
         yield TIME.claim(
-            name.replace("0.75", "three-quarters"),
+            name,
             f"{stepper} has order {stepper.order} for the velocity and {stepper.pressure_order} "
             "for the pressure, with boundary data that depend on time.",
             properties.order_in_time(exact_in_space, stepper),
+            # Montlaur's tables check these in the quick profile.
+            profile="full" if name.startswith(("radau-ia", "lobatto", "sdirk3")) else "quick",
         )
     yield TIME.control(
         "off-centre",
@@ -102,7 +110,15 @@ def _accuracy() -> Iterator[Claim]:
         "exact_degrees",
         "reproduces the polynomial solutions that its spaces hold",
         properties.exactness,
-        quick_in_3d=("taylor-hood", "mini", "crouzeix-raviart", "hdiv-dg", "dg2", "labeur-wells"),
+        quick_in_3d=(
+            "taylor-hood",
+            "mini",
+            "crouzeix-raviart",
+            "hdiv-dg",
+            "dg2",
+            "labeur-wells",
+            "ipm",
+        ),
     )
     yield EXACTNESS.control(
         "one-degree-more",
@@ -117,7 +133,7 @@ def _structure() -> Iterator[Claim]:
         "divergence_free",
         "has no divergence at any point inside a cell",
         properties.divergence_free,
-        only=("hdiv-dg", "crouzeix-raviart"),
+        only=("hdiv-dg", "crouzeix-raviart", "ipm"),
         quick_in_3d=("crouzeix-raviart",),
     )
     yield DIVERGENCE.claim(
@@ -144,7 +160,7 @@ def _structure() -> Iterator[Claim]:
         "pressure_robust",
         "keeps its velocity when a gradient is added to the force",
         properties.pressure_robustness,
-        only=("hdiv-dg",),
+        only=("hdiv-dg", "ipm"),
     )
     yield ROBUSTNESS.control(
         "crouzeix-raviart",
@@ -156,7 +172,7 @@ def _structure() -> Iterator[Claim]:
         "energy_stable",
         "with an energy-stable convection form loses exactly the energy that it dissipates",
         properties.energy_decay,
-        only=tuple(name for name in _FAMILIES[2] if name != "dg-classic"),
+        only=tuple(name for name in _FAMILIES[2] if name not in ("dg-classic", "cdg", "ldg")),
         quick_in_3d=("taylor-hood", "mini", "crouzeix-raviart"),
     )
     for form in ("conservative", "convective"):
@@ -185,8 +201,10 @@ def _stability() -> Iterator[Claim]:
         "inf_sup_stable",
         "has no spurious pressure mode, and its inf-sup constant stays away from zero",
         properties.inf_sup_stability,
-        # The other dG schemes have dg2's spaces, and labeur-wells is tested with its paper.
-        only=tuple(n for n in _FAMILIES[2] if n not in ("dg1", "dg-classic", "labeur-wells")),
+        # The others have the spaces of dg2 or ipm, or are tested with their paper.
+        only=tuple(
+            n for n in _FAMILIES[2] if n not in ("dg1", "dg-classic", "cdg", "ldg", "labeur-wells")
+        ),
     )
     for unstable in (P1P1(), P1P0()):
         yield INF_SUP.control(

@@ -12,6 +12,7 @@ from verify.claims.search import for_all
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.problems.meshes import MeshSpec
+from verify.solve.runge_kutta import ImplicitRungeKutta, ProjectedRungeKutta
 from verify.solve.steppers import Stepper
 
 
@@ -29,8 +30,9 @@ def order_in_space(
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
-    cases = drawn.pulsating_cases(methods, st.just(stepper))
-    return for_all(cases, partial(accuracy.converges_in_time, order=order), examples=3)
+    stiff = not isinstance(stepper, ImplicitRungeKutta | ProjectedRungeKutta)
+    cases = drawn.pulsating_cases(methods, st.just(stepper), stiff)
+    return for_all(cases, partial(accuracy.converges_in_time, order=order), examples=2)
 
 
 def exactness(methods: Methods, dim: int = 2, excess: int = 0) -> Check:

@@ -9,7 +9,8 @@ from verify.methods.base import Method
 from verify.methods.registry import METHODS
 from verify.problems.files import load_problem
 from verify.problems.problem import Problem
-from verify.solve.steppers import BDF, STEPPERS, Stepping
+from verify.solve.registry import STEPPERS
+from verify.solve.steppers import Stepping
 
 _STEPPER_PREFIX = "stepper."
 _TRUTH = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
@@ -53,7 +54,7 @@ def choose_stepping(
     name = name or _DEFAULT_STEPPER
     stepper: Any = look_up("stepper", name, STEPPERS)
     if settings:
-        if isinstance(stepper, BDF) or not fields(stepper):
+        if not hasattr(stepper, "theta"):
             raise InputError(f"the stepper {name} has no parameters")
         stepper = replace(stepper, **_typed(type(stepper), name, settings))
     return Stepping(

@@ -63,7 +63,7 @@ def _problems() -> Rows:
 
 
 def _steppers() -> Rows:
-    from verify.solve.steppers import STEPPERS
+    from verify.solve.registry import STEPPERS
 
     return [
         {"name": name, "order": stepper.order, "pressure_order": stepper.pressure_order}

@@ -48,7 +48,7 @@ def solve(
     """Solve one problem, and print its errors."""
     (case,) = _cases(method, problem, [n], order, nu, stepper, dt, t_end, settings, mesh, iteration)
     solved = case.solve()
-    errors = asdict(solved.errors)
+    errors = solved.all_errors
     if as_json:
         work = asdict(solved.work)
         sizes = {"ndof": solved.ndof, "global_ndof": solved.global_ndof}
@@ -89,9 +89,9 @@ def converge(
     document = {
         "orders": {norm: verdict.values.get(f"{norm} order") for norm in asdict(promised)},
         "expected": asdict(promised),
-        "levels": [{"n": n, "ndof": s.ndof, "errors": asdict(s.errors)} for n, s in levels],
+        "levels": [{"n": n, "ndof": s.ndof, "errors": s.all_errors} for n, s in levels],
     }
-    table = [{"n": n, "ndof": s.ndof} | asdict(s.errors) for n, s in levels]
+    table: list[dict] = [{"n": n, "ndof": s.ndof} | s.all_errors for n, s in levels]
     finish(replace(verdict, table=table), document, as_json)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from manufactured.errors import InputError
@@ -94,6 +94,21 @@ def judge_order(
     return Verdict(outcome, f"{label}: {finding}", values, curves=[curve])
 
 
+def judge_exact_order(
+    label: str, sizes: Sequence[float], errors: Sequence[float], order: float, size_name: str = "h"
+) -> Verdict:
+    """Whether the order is this one: neither lower nor higher."""
+    verdict = judge_order(label, sizes, errors, order, size_name=size_name)
+    if not verdict.confirmed:
+        return verdict
+    low, high = (float(str(verdict.values[f"{label} order, {end}"])) for end in ("low", "high"))
+    if high <= order + TOLERANCE:
+        return verdict
+    outcome = Outcome.REFUTED if low > order + TOLERANCE else Outcome.INCONCLUSIVE
+    summary = f"{label}: order in [{low:.2f}, {high:.2f}], where exactly {order:g} is claimed"
+    return replace(verdict, outcome=outcome, summary=summary)
+
+
 def _above_round_off(errors: list[float], floor: float) -> range:
     """The last unbroken run of levels above the floor."""
     end = len(errors)
@@ -114,6 +129,6 @@ def _decide(estimate: OrderEstimate, expected: float) -> tuple[Outcome, str]:
         return Outcome.CONFIRMED, seen + (" (superconvergent)" if beyond else "")
     still_rising = last - previous > _SETTLED
     if max(previous, estimate.high) < least and not still_rising:
-        return Outcome.REFUTED, seen + (" (the error stalls)" if last < _SETTLED else "")
+        return Outcome.REFUTED, seen + (" (the error stalls)" if abs(last) < _SETTLED else "")
     rates = ", ".join(f"{rate:.2f}" for rate in estimate.rates)
     return Outcome.INCONCLUSIVE, f"rates {rates} have not settled on {expected:g}; refine further"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from verify.methods.assembly import integrate
 from verify.methods.fields import Wind
 from verify.problems.triangulation import Floats
-from verify.solve.assembly import integrate
 from verify.solve.system import System
 
 

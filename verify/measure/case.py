@@ -1,10 +1,10 @@
 """One solve, described by value, and what it measured."""
 
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from manufactured.errors import InputError
-from verify.measure.errors import Norms, errors_and_sizes
+from verify.measure.errors import Norms, errors_and_sizes, own_errors
 from verify.methods.base import Method
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
@@ -21,6 +21,11 @@ class Solved:
     errors: Norms
     sizes: Norms
     work: Work
+    own_errors: dict[str, float]
+
+    @property
+    def all_errors(self) -> dict[str, float]:
+        return asdict(self.errors) | self.own_errors
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,16 @@ class Case:
             raise InputError("errors need a problem with an exact solution")
         evolution = self.evolution()
         system = evolution.system
-        errors, sizes = errors_and_sizes(system, self.final_level(evolution))
-        return Solved(system.ndof, system.global_ndof, errors, sizes, evolution.work)
+        level = self.final_level(evolution)
+        errors, sizes = errors_and_sizes(system, level)
+        return Solved(
+            system.ndof,
+            system.global_ndof,
+            errors,
+            sizes,
+            evolution.work,
+            own_errors(system, level),
+        )
 
     @property
     def cost(self) -> float:

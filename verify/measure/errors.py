@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import ngsolve as ng
 
-from verify.methods.fields import CF
+from verify.methods.assembly import integrate
+from verify.methods.fields import CF, Field, State
 from verify.solve.errors import SolveError
 from verify.solve.evolution import Level
 from verify.solve.system import System
@@ -21,6 +22,27 @@ class Norms:
     velocity_h1: float
     pressure_l2: float
     divergence_l2: float
+
+
+def own_errors(system: System, level: Level) -> dict[str, float]:
+    """In the norms that the method adds. Those named for the pressure are at the stage's time."""
+    s = system.with_data.exact_to(2 * system.method.degree(system.problem.dim) + _ERROR_BONUS)
+    exact, u, p = s.data, system.fields(level.state).u, system.fields(level.stage).p
+    shift = ng.Parameter(0.0)
+    facet = None if p.facet is None else p.facet - exact.p.value - shift
+    error = State(
+        Field(u.value - exact.u.value, u.grad - exact.u.grad),
+        Field(p.value - exact.p.value - shift, p.grad - exact.p.grad, facet),
+    )
+    squares, errors = system.method.own_norms(s, error), {}
+    if squares and system.problem.pressure_is_free:
+        system.time.Set(level.stage_time)
+        volume, offset = _integrals(system, ng.CF(1.0), error.p.value)
+        shift.Set(offset / volume)
+    for name, square in squares.items():
+        system.time.Set(level.stage_time if "pressure" in name else level.time)
+        errors[name] = math.sqrt(max(integrate(s, square), 0.0))
+    return errors
 
 
 def errors_and_sizes(system: System, level: Level) -> tuple[Norms, Norms]:

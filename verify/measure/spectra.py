@@ -8,13 +8,14 @@ from scipy import linalg
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from manufactured.equations import Equations
+from manufactured.errors import InputError
 from manufactured.solutions import Flow
+from verify.methods.assembly import Matrix
 from verify.methods.base import Method
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Floats
-from verify.solve.assembly import Matrix
 from verify.solve.system import System
 
 # The eigenvalues beta^2 are of order 1 at most. Zero ones come out near 1e-14.
@@ -44,8 +45,15 @@ def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> Inf
     """Solves (B A^-1 B' + S) p = beta^2 M p, with A and M the method's two norms."""
     system = System(method, at_rest(domain or Domain.unit()), mesh)
     s, trial, test = system.bilinear, system.trial, system.test
+    if not system.is_pressure.any():
+        raise InputError(f"{method} has no pressure unknown, so no inf-sup condition to meet")
     stiffness = system.reduce(system.assemble(method.velocity_norm(s, trial.u, test.u)))
-    all_mass = system.reduce(system.assemble(method.pressure_norm(s, trial.p, test.p)))
+    mass = system.reduce(system.assemble(method.pressure_norm(s, trial.p, test.p)))
+    return InfSup(mesh.resolution, *lowest_modes(system, stiffness, mass))
+
+
+def lowest_modes(system: System, stiffness: Matrix, all_mass: Matrix) -> tuple[int, float]:
+    """The number of zero modes, and the first beta that is not zero, in these reduced norms."""
     factor = splu((stiffness + system.reduce(system.constraint) - _SHIFT * all_mass).tocsc())
     pressures = np.flatnonzero(system.is_pressure)
     mass = all_mass[pressures][:, pressures]
@@ -59,9 +67,9 @@ def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> Inf
     kernel = vectors[:, eigenvalues < _ZERO_EIGENVALUE]
     zero_modes = kernel.shape[1]
     if zero_modes == len(pressures):
-        return InfSup(mesh.resolution, zero_modes, 0.0)
+        return zero_modes, 0.0
     first = _first_nonzero(shifted_inverse, mass, kernel)
-    return InfSup(mesh.resolution, zero_modes, float(np.sqrt(first)))
+    return zero_modes, float(np.sqrt(first))
 
 
 def _lowest_block(inverse: Callable[[Floats], Floats], mass: Matrix) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from scipy import sparse
 
 from manufactured.equations import STRESSES
 from manufactured.errors import InputError, require_one_of
-from verify.methods.fields import CF, Field, Wind
+from verify.methods.fields import CF, Field, State, Wind
 from verify.methods.setting import Form, Setting
 from verify.methods.terms import inner, natural_load
 from verify.problems.problem import Problem
@@ -67,10 +67,22 @@ class Spaces:
     fixed: NDArray[np.bool_] | None = None
     # A discontinuous space that contains the velocities, on which convection is faster to apply.
     broken: ng.FESpace | None = None
+    # The cell pressure is no unknown: the velocities' embedding leaves it nothing to act on. It is
+    # recovered after each solve, cell by cell, from the momentum equation's other test functions.
+    recovers_pressure: bool = False
     # Whether to eliminate the unknowns inside each cell before factorising.
     condensed: bool = False
     # For a velocity space on which NGSolve's Grad is not du_i/dx_j.
     gradient_of: Callable[[CF], CF] = ng.Grad
+
+
+@dataclass(frozen=True)
+class Assembled:
+    """Terms of A and f that no form can express, on the coefficients of the velocity."""
+
+    matrix: sparse.csr_array
+    # At the setting's current time.
+    load: Callable[[], NDArray[np.float64]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +143,13 @@ class Method(ABC):
         """f and g."""
         return s.cells(s.force * v.value) + natural_load(s, v.value)
 
+    def assembled(self, s: Setting) -> Assembled | None:
+        return None
+
+    def own_norms(self, s: Setting, error: State) -> dict[str, Form]:
+        """The squares of further norms in which the method's error is measured."""
+        return {}
+
     def fit(self, s: Setting, u: Field, v: Field) -> Form:
         """The inner product in which initial data are projected. It must see every unknown."""
         return self.mass(s, u, v)
@@ -164,7 +183,7 @@ class Method(ABC):
             return "its convection form equals (w . grad) u only when the wind w is u itself"
         return None
 
-    def coercive_on(self, mesh: Triangulation) -> Self:
+    def coercive_on(self, mesh: Triangulation, nu: float) -> Self:
         """The method with its penalty, if it has one, raised to what theory needs on this mesh."""
         return self
 

@@ -64,16 +64,12 @@ class CrouzeixRaviart(GalerkinPair):
         return self.stress != "gradient"
 
     def _korn(self, s: Setting, u: Field, v: Field) -> Form:
-        return jump_product(s, u, v, s.nu) if self._needs_korn else []
+        return jump_product(s, u, v, s.nu / s.h) if self._needs_korn else []
 
 
 def _joined_seams(s: Setting) -> sparse.csr_array:
     """One unknown for each pair of seam facets, which NGSolve's Periodic leaves apart here."""
     facets = np.arange(s.mesh.nfacet)
-    owner = facets.copy()
-    for axis in s.problem.periodic_axes:
-        low, high = s.grid.periodic_pairs(s.grid.facet_centres, axis)
-        owner[high] = low
-    columns = np.unique(owner, return_inverse=True)[1]
+    columns = np.unique(s.grid.facet_owner, return_inverse=True)[1]
     joined = sparse.csr_array((np.ones(len(facets)), (facets, columns)))
     return sparse.block_diag([joined] * s.dim, format="csr")

@@ -11,16 +11,24 @@ import ngsolve as ng
 from manufactured.errors import InputError
 from verify.methods.base import Orders, Promises, Spaces
 from verify.methods.fields import CF, Field, Wind
-from verify.methods.penalised import InteriorPenaltyMethod
+from verify.methods.penalised import EtaPenaltyMethod
 from verify.methods.setting import Form, Setting
-from verify.methods.terms import absolute, jump, mean, mean_product, sign, upwind
+from verify.methods.terms import (
+    WALLS,
+    absolute,
+    jump,
+    mean,
+    mean_product,
+    normal_jump_product,
+    pressure_on_jumps,
+    sign,
+    upwind,
+)
 from verify.problems.problem import Problem
-
-WALLS = ("velocity", "slip")
 
 
 @dataclass(frozen=True, kw_only=True)
-class DiscontinuousMethod(InteriorPenaltyMethod):
+class DiscontinuousMethod(EtaPenaltyMethod):
     """Everything but the convection form."""
 
     theta: float = 0.0
@@ -44,8 +52,7 @@ class DiscontinuousMethod(InteriorPenaltyMethod):
 
     def continuity(self, s: Setting, u: Field, q: Field) -> Form:
         """-b_h of (7)."""
-        inside = super().continuity(s, u, q) + s.facets((jump(u) * s.n) * mean(q))
-        return inside + s.sides((u.value * s.n) * q.value, *WALLS)
+        return super().continuity(s, u, q) + pressure_on_jumps(s, u, q)
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
         flux = s.data.u.value * s.n
@@ -67,11 +74,7 @@ class DiscontinuousMethod(InteriorPenaltyMethod):
 
     def _mass_penalty(self, s: Setting, u: Field, v: Field) -> Form:
         """d_h of (4)."""
-        return (
-            s.cells(self.gamma * u.div * v.div)
-            + s.facets(self.gamma / s.h * (jump(u) * s.n) * (jump(v) * s.n))
-            + s.sides(self.gamma / s.h * (u.value * s.n) * (v.value * s.n), *WALLS)
-        )
+        return s.cells(self.gamma * u.div * v.div) + normal_jump_product(s, u, v, self.gamma / s.h)
 
 
 @dataclass(frozen=True, kw_only=True)

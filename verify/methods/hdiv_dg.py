@@ -10,14 +10,14 @@ import ngsolve as ng
 from manufactured.errors import require_one_of
 from verify.methods.base import Orders, Promises, Spaces
 from verify.methods.fields import Field, Wind
-from verify.methods.penalised import InteriorPenaltyMethod
+from verify.methods.penalised import EtaPenaltyMethod
 from verify.methods.setting import Form, Setting
 from verify.methods.terms import absolute, is_inflow, jump, mean, negative_part, upwind
 from verify.problems.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
-class HdivDG(InteriorPenaltyMethod):
+class HdivDG(EtaPenaltyMethod):
     """BDM or Raviart-Thomas velocity, discontinuous pressure, and interior penalty.
 
     The pressure has degree k = order - 1, and the velocity is BDM_(k+1) or RT_k.

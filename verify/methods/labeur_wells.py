@@ -174,7 +174,7 @@ class LabeurWells(Method):
             return "with no viscosity, nothing fixes a discontinuous facet velocity on a slip wall"
         return super().refusal(problem)
 
-    def coercive_on(self, mesh: Triangulation) -> Self:
+    def coercive_on(self, mesh: Triangulation, nu: float) -> Self:
         """With heights for h, the trace constant is the same on every simplex."""
         needed = (mesh.dim + 1) * self.order * (self.order + mesh.dim - 1)
         return self if self.penalty >= needed else replace(self, alpha=float(needed))

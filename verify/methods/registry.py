@@ -4,7 +4,9 @@ from verify.methods.base import Method
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
 from verify.methods.discontinuous import DG1, DG2, DGClassic
 from verify.methods.hdiv_dg import HdivDG
+from verify.methods.ipm import IPM, IPMP
 from verify.methods.labeur_wells import LabeurWells
+from verify.methods.lifted import CDG, LDG
 from verify.methods.mini import Mini
 from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
@@ -26,5 +28,9 @@ METHODS: dict[str, type[Method]] = {
         DG2,
         DGClassic,
         LabeurWells,
+        IPM,
+        IPMP,
+        CDG,
+        LDG,
     )
 }

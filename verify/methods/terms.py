@@ -7,6 +7,8 @@ from verify.methods.setting import Form, Setting
 
 inner = ng.InnerProduct
 
+WALLS = ("velocity", "slip")
+
 
 def jump(field: Field) -> CF:
     return field.value - field.other.value
@@ -93,44 +95,55 @@ def upwind(s: Setting, w: Wind, u: Field, v: Field, zeta: float) -> CF:
     return jump(u) * (zeta * normal_speed(s, w) * jump(v) - (mean(w.u) * s.n) * mean(v))
 
 
-def jump_product(s: Setting, u: Field, v: Field, weight: float = 1.0) -> Form:
-    """<[u], [v]> / h over the interior facets and the velocity sides."""
-    inside = s.facets(weight / s.h * jump(u) * jump(v))
-    return inside + s.sides(weight / s.h * u.value * v.value, "velocity")
+def jump_product(s: Setting, u: Field, v: Field, weight: CF) -> Form:
+    """<weight [u], [v]> over the interior facets and the velocity sides."""
+    inside = s.facets(weight * jump(u) * jump(v))
+    return inside + s.sides(weight * u.value * v.value, "velocity")
 
 
-def interior_penalty(s: Setting, u: Field, v: Field, stress: str, eta: float) -> Form:
-    """nu a_h(u, v), the symmetric interior penalty form: (3.8) of Chen and Williams (2020)."""
+def normal_jump_product(s: Setting, u: Field, v: Field, weight: CF) -> Form:
+    """<weight [u].n, [v].n> over the interior facets and the walls."""
+    inside = s.facets(weight * (jump(u) * s.n) * (jump(v) * s.n))
+    return inside + s.sides(weight * (u.value * s.n) * (v.value * s.n), *WALLS)
+
+
+def pressure_on_jumps(s: Setting, u: Field, q: Field) -> Form:
+    """<[u].n, {q}>, which completes -(div u, q) for a discontinuous velocity."""
+    return s.facets((jump(u) * s.n) * mean(q)) + s.sides((u.value * s.n) * q.value, *WALLS)
+
+
+def interior_penalty(s: Setting, u: Field, v: Field, stress: str, weight: CF) -> Form:
+    """nu a_h(u, v), with weight = nu eta / h: (3.8) of Chen and Williams (2020)."""
     consistency = jump(v) * mean_traction(s, u, stress)
     symmetry = jump(u) * mean_traction(s, v, stress)
-    penalty = eta / s.h * jump(u) * jump(v)
+    penalty = weight * jump(u) * jump(v)
     return (
         s.cells(s.nu * inner(tau(u, stress), v.grad))
-        + s.facets(s.nu * (penalty - consistency - symmetry))
+        + s.facets(penalty - s.nu * (consistency + symmetry))
         + s.sides(-s.nu * v.value * (tau(u, stress) * s.n), "velocity")
-        + nitsche(s, u.value, v, stress, eta)
-        + _slip(s, u, v, stress, eta)
+        + nitsche(s, u.value, v, stress, weight)
+        + _slip(s, u, v, stress, weight)
     )
 
 
-def nitsche(s: Setting, g: CF, v: Field, stress: str, eta: float) -> Form:
+def nitsche(s: Setting, g: CF, v: Field, stress: str, weight: CF) -> Form:
     """The symmetry and penalty terms on the velocity sides, for the trace or the datum g."""
-    return s.sides(s.nu * g * (eta / s.h * v.value - tau(v, stress) * s.n), "velocity")
+    return s.sides(g * (weight * v.value - s.nu * tau(v, stress) * s.n), "velocity")
 
 
-def interior_penalty_dissipation(s: Setting, u: Field, stress: str, eta: float) -> Form:
+def interior_penalty_dissipation(s: Setting, u: Field, stress: str, weight: CF) -> Form:
     """nu a_h(u, u) as (6.11) of Chen and Williams (2020) states it."""
     return (
         s.cells(s.nu * stress_power(u, stress))
         + s.facets(-2 * s.nu * jump(u) * mean_traction(s, u, stress))
         + s.sides(-2 * s.nu * u.value * (tau(u, stress) * s.n), "velocity")
-        + jump_product(s, u, u, s.nu * eta)
-        + _slip(s, u, u, stress, eta)
+        + jump_product(s, u, u, weight)
+        + _slip(s, u, u, stress, weight)
     )
 
 
-def _slip(s: Setting, u: Field, v: Field, stress: str, eta: float) -> Form:
+def _slip(s: Setting, u: Field, v: Field, stress: str, weight: CF) -> Form:
     """Nitsche's terms for the normal component alone. They vanish where it is imposed strongly."""
     u_n, v_n = u.value * s.n, v.value * s.n
     tau_u, tau_v = ((tau(field, stress) * s.n) * s.n for field in (u, v))
-    return s.sides(s.nu * (eta / s.h * u_n * v_n - tau_u * v_n - tau_v * u_n), "slip")
+    return s.sides(weight * u_n * v_n - s.nu * (tau_u * v_n + tau_v * u_n), "slip")

@@ -1,10 +1,12 @@
 """A triangulation as an NGSolve mesh, with named sides, periodic seams and facet sizes."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import ngsolve as ng
 import numpy as np
 from netgen import meshing
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from verify.problems.domain import Domain
@@ -38,12 +40,43 @@ class Grid:
         return self.facet_function(self.triangulation.diameters(self.facet_vertices))
 
     @cached_property
+    def facet_owner(self) -> Indices:
+        """Each facet itself, except that the two facets of a periodic seam share one owner."""
+        owner = np.arange(len(self.facet_vertices))
+        for axis in self.periodic_axes:
+            low, high = self.periodic_pairs(self.facet_centres, axis)
+            owner[high] = low
+        return owner
+
+    @cached_property
+    def cell_facets(self) -> Indices:
+        """The owners of each cell's facets."""
+        return self.facet_owner[
+            [[facet.nr for facet in cell.facets] for cell in self.mesh.Elements()]
+        ]
+
+    @cached_property
+    def facet_cell_size(self) -> ng.CoefficientFunction:
+        """The size of the smaller cell at a facet."""
+        sizes = np.full(len(self.facet_vertices), np.inf)
+        np.minimum.at(sizes, self.cell_facets, self.triangulation.cell_sizes()[:, None])
+        return self.facet_function(sizes[self.facet_owner])
+
+    @cached_property
     def off_seam(self) -> ng.CoefficientFunction:
         """0 on the facets of a periodic seam, and 1 on all others."""
         values = np.ones(len(self.facet_vertices))
         for axis in self.periodic_axes:
             values[np.concatenate(self.periodic_pairs(self.facet_centres, axis))] = 0
         return self.facet_function(values)
+
+    def facets_on(self, sides: Iterable[str]) -> NDArray[np.bool_]:
+        marked = np.zeros(len(self.facet_vertices), dtype=bool)
+        for side in sides:
+            for element in self.mesh.Boundaries(side).Elements():
+                (facet,) = element.edges if self.mesh.dim == 2 else element.faces
+                marked[facet.nr] = True
+        return marked
 
     def facet_function(self, values: Floats) -> ng.CoefficientFunction:
         function = ng.GridFunction(ng.FacetFESpace(self.mesh, order=0))

@@ -53,13 +53,19 @@ class Triangulation:
         spans = corners[..., :, None, :] - corners[..., None, :, :]
         return np.linalg.norm(spans, axis=-1).max(axis=(-1, -2))
 
-    def trace_constant(self, degree: int) -> float:
-        """A C with sum over F of h_F |v|^2_F <= C |v|^2_K, on every cell K, for v of this degree.
+    def cell_sizes(self) -> Floats:
+        """The side of the box that each cell's volume suggests: 1/n on a structured mesh."""
+        return (math.factorial(self.dim) * self.volumes(self.cells)) ** (1 / self.dim)
 
-        From the sharp inequality for one facet of Warburton and Hesthaven (2003).
+    def trace_constant(self, degree: int, by_cell_size: bool = False) -> float:
+        """A C with sum over F of h_F |v|^2_F <= C |v|^2_K on every cell K, for v of this degree.
+
+        h_F is the facet's diameter, or else the cell's size. From the sharp inequality for one
+        facet of Warburton and Hesthaven (2003).
         """
         facets = self.cell_facets()
-        shape = (self.diameters(facets) * self.volumes(facets)).sum(axis=1)
+        sizes = self.cell_sizes()[:, None] if by_cell_size else self.diameters(facets)
+        shape = (sizes * self.volumes(facets)).sum(axis=1)
         worst = float((shape / self.volumes(self.cells)).max())
         return (degree + 1) * (degree + self.dim) / self.dim * worst
 

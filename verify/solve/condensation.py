@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
+from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats, Indices
-from verify.solve.assembly import Matrix
 
 BackSolve: TypeAlias = Callable[[Floats], Floats]
 

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import ngsolve as ng
 import numpy as np
+from scipy import sparse
 
+from verify.methods.assembly import Matrix, matrix_free, to_scipy
 from verify.methods.fields import Field, State, Wind
 from verify.problems.triangulation import Floats
-from verify.solve.assembly import Matrix, matrix_free, to_scipy
 from verify.solve.system import System
 
 
@@ -62,6 +63,22 @@ class LinearConvection(Convection):
 
     def jacobian(self, x: Floats) -> Matrix:
         return self._transport
+
+
+class StackedConvection(Convection):
+    """On several states, one after another."""
+
+    def __init__(self, single: Convection, count: int) -> None:
+        self._single, self._count = single, count
+
+    def apply(self, x: Floats) -> Floats:
+        return np.concatenate([self._single.apply(each) for each in np.split(x, self._count)])
+
+    def matrix(self, x: Floats) -> Matrix:
+        return sparse.block_diag(list(map(self._single.matrix, np.split(x, self._count))), "csr")
+
+    def jacobian(self, x: Floats) -> Matrix:
+        return sparse.block_diag(list(map(self._single.jacobian, np.split(x, self._count))), "csr")
 
 
 def convection_of(system: System) -> Convection | None:

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
+from verify.methods.assembly import Matrix, vector_assembler
 from verify.problems.triangulation import Floats
-from verify.solve.assembly import Matrix, vector_assembler
-from verify.solve.convection import LinearConvection, convection_of
+from verify.solve.convection import LinearConvection, StackedConvection, convection_of
 from verify.solve.errors import NoConvergence
 from verify.solve.linear import Factor
 from verify.solve.stage import Solver, Stage, Work
 from verify.solve.system import System
+from verify.solve.unknowns import StackedUnknowns, Unknowns
 
 # Each sweep gains the digits that the factor has; Factor has checked that it gains some.
 _PROJECTION_SWEEPS = 3
@@ -39,6 +41,7 @@ class Evolution:
         self.solver = solver or Solver()
         self.convection = convection_of(system)
         self.work = Work()
+        self.unknowns = Unknowns(system)
 
     def stage(self, shift: float, weight: float = 1.0, wind: Floats | None = None) -> Stage:
         """Given a wind, the stage is linear: that state does the transporting."""
@@ -46,15 +49,22 @@ class Evolution:
         if convection is not None and wind is not None:
             convection = LinearConvection(convection.matrix(wind))
         linear = weight * system.viscous + (shift * system.mass if shift else 0)
-        return Stage(system, linear, convection, self.solver, self.work, weight)
+        return Stage(self.unknowns, linear, convection, self.solver, self.work, weight)
+
+    def coupled_stages(self, shifts: Floats) -> Stage:
+        """Stage i has the sum over j of shifts[i, j] M u_j in place of one shifted mass term."""
+        unknowns, system = StackedUnknowns(self.unknowns, shifts), self.system
+        linear = sparse.kron(shifts, system.mass, "csr") + unknowns.repeated(system.viscous)
+        convection = self.convection and StackedConvection(self.convection, len(shifts))
+        return Stage(unknowns, linear, convection, self.solver, self.work)
 
     def steady(self) -> Level:
         system = self.system
         rhs, x = system.load(0.0), system.prescribed(0.0)
         if system.problem.equations.nonlinear and self.solver.iteration != "tuned":
             # Boundary values next to a fluid at rest are a poor state to linearise about.
-            x = Stage(system, system.viscous, None, self.solver, self.work).solve_from(rhs, x)
-        return Level.at(0.0, self.stage(shift=0.0).solve_from(rhs, x))
+            x = Stage(self.unknowns, system.viscous, None, self.solver, self.work).solve(rhs, x)
+        return Level.at(0.0, self.stage(shift=0.0).solve(rhs, x))
 
     def projected(self, time: float) -> Floats:
         """The L2 projection of the problem's velocity, with its boundary values."""
@@ -72,8 +82,8 @@ class Evolution:
         system = self.system
         rhs = self._moments(time)
         rhs[system.pressure] = system.load(time)[system.pressure]
-        stage = Stage(system, self._fit, None, self.solver, self.work)
-        x = stage.solve_from(rhs, system.prescribed(time))
+        stage = Stage(self.unknowns, self._fit, None, self.solver, self.work)
+        x = stage.solve(rhs, system.prescribed(time))
         if system.stabilisation.nnz == 0:
             x[system.pressure] = 0  # The multiplier is no pressure, and the constraint omits it.
         return x

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from verify.methods.assembly import Matrix, values_of
 from verify.problems.triangulation import Floats, Indices
-from verify.solve.assembly import Matrix, values_of
 from verify.solve.condensation import BackSolve, condensed
 from verify.solve.errors import SingularSystem
 
@@ -61,6 +61,9 @@ def natural_scale(matrix: Matrix, is_pressure: NDArray[np.bool_]) -> Floats:
 
 
 class Factor:
+    # What making it and applying it once cost.
+    factorisations = back_solves = 1
+
     def __init__(
         self,
         matrix: Matrix,

@@ -1,4 +1,4 @@
-"""Solving one stage: a steady problem, a time step, or one stage of a Runge-Kutta step.
+"""Solving for a steady state, a time level, or all the stages of a Runge-Kutta step together.
 
 shift M u + weight (A u + C(u) u) + B' p = rhs_u,        B u - S p = rhs_p
 """
@@ -10,13 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from manufactured.errors import require_one_of
+from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
 from verify.solve.acceleration import Anderson
-from verify.solve.assembly import Matrix
 from verify.solve.convection import Convection
 from verify.solve.errors import NoConvergence, SingularSystem
-from verify.solve.linear import Factor, Gauge
-from verify.solve.system import System
+from verify.solve.unknowns import Preconditioner, Unknowns
 
 ITERATIONS = ("tuned", "newton", "picard")
 
@@ -48,13 +47,15 @@ class Solver:
 class Work:
     factorisations: int = 0
     iterations: int = 0
+    # With a factor the size of one stage.
+    back_solves: int = 0
     fallbacks: int = 0
 
 
 class Stage:
     def __init__(
         self,
-        system: System,
+        unknowns: Unknowns,
         linear: Matrix,
         convection: Convection | None,
         solver: Solver,
@@ -62,17 +63,12 @@ class Stage:
         weight: float = 1.0,
     ) -> None:
         """`linear` is shift M + weight A."""
-        self._system, self._solver, self._work = system, solver, work
+        self._unknowns, self._solver, self._work = unknowns, solver, work
         self._convection, self._weight = convection if weight else None, weight
-        self._matrix = sparse.csr_array(linear + system.constraint)
-        self._frozen: Factor | None = None
-        self._gauge = gauge_of(system)
+        self._matrix = sparse.csr_array(linear + unknowns.constraint)
+        self._frozen: Preconditioner | None = None
 
-    def solve(self, rhs: Floats, guess: Floats, time: float) -> Floats:
-        """The solution with the boundary values of `time`."""
-        return self.solve_from(rhs, self._system.with_boundary_values(guess, time))
-
-    def solve_from(self, rhs: Floats, x: Floats) -> Floats:
+    def solve(self, rhs: Floats, x: Floats) -> Floats:
         """The solution with the boundary values of the first guess x."""
         if self._solver.iteration == "tuned" or self._convection is None:
             x, converged = self._iterate_frozen(rhs, x)
@@ -81,14 +77,14 @@ class Stage:
                 x = self._iterate_refactorising(rhs, x, "newton")
         else:
             x = self._iterate_refactorising(rhs, x, self._solver.iteration)
-        return mean_free(self._system, x)
+        return self._unknowns.completed(x, lambda: self._full_residual(rhs, x))
 
     def _iterate_frozen(self, rhs: Floats, x: Floats) -> tuple[Floats, bool]:
         """The solution or, after a stall, the best iterate."""
         factor = self._frozen = self._frozen or self._symmetric_factor(x)
         if factor is None:
             return x, False
-        anderson, basis = Anderson(factor.scale), self._system.basis
+        anderson, basis = Anderson(factor.scale), self._unknowns.basis
         sizes: list[float] = []
         best = x
         for _ in range(_MOST_FROZEN_ITERATIONS):
@@ -106,7 +102,7 @@ class Stage:
             x = x + basis @ anderson.step(update)
         return best, False
 
-    def _symmetric_factor(self, x: Floats) -> Factor | None:
+    def _symmetric_factor(self, x: Floats) -> Preconditioner | None:
         """Of the symmetric part, which has the stiff terms: upwinding and div-div penalties too."""
         if self._convection is None:
             return self._factorise(self._matrix, symmetric=True)
@@ -117,7 +113,7 @@ class Stage:
             return None
 
     def _iterate_refactorising(self, rhs: Floats, x: Floats, iteration: str) -> Floats:
-        basis = self._system.basis
+        basis = self._unknowns.basis
         sizes: list[float] = []
         for _ in range(_MOST_ITERATIONS[iteration]):
             # Later stages go on with this factor: it is nearer than the one that stalled.
@@ -142,9 +138,9 @@ class Stage:
         linearise = self._convection.jacobian if iteration == "newton" else self._convection.matrix
         return self._matrix + self._weight * linearise(x)
 
-    def _damping(self, factor: Factor, rhs: Floats, x: Floats, update: Floats) -> float:
+    def _damping(self, factor: Preconditioner, rhs: Floats, x: Floats, update: Floats) -> float:
         """The longest step after which the update is shorter (Deuflhard's monotonicity test)."""
-        damping, step = 1.0, self._system.basis @ update
+        damping, step = 1.0, self._unknowns.basis @ update
         while damping >= _LEAST_DAMPING:
             following = factor.solve(self._residual(rhs, x + damping * step))
             if _length(factor, following) <= (1 - damping / 4) * _length(factor, update):
@@ -154,15 +150,15 @@ class Stage:
 
     def _converged(
         self,
-        factor: Factor,
+        factor: Preconditioner,
         rhs: Floats,
         x: Floats,
         residual: Floats,
         update: Floats,
         earlier_sizes: list[float],
     ) -> bool:
-        system, tolerance = self._system, self._solver.tolerance
-        y, size, velocity = system.restriction @ x, _length(factor, update), ~system.is_pressure
+        unknowns, tolerance = self._unknowns, self._solver.tolerance
+        y, size, velocity = unknowns.restriction @ x, _length(factor, update), ~unknowns.is_pressure
         if not np.isfinite(size):
             return False
         # The velocity is tested apart as well, since a large pressure would hide it.
@@ -173,9 +169,8 @@ class Stage:
             return True
         if not earlier_sizes or size < earlier_sizes[-1] / 2:
             return False
-        terms = system.restriction @ (self._magnitudes @ abs(x) + abs(rhs))
-        residual = self._gauge.solvable(residual) if self._gauge else residual
-        backward_error = np.linalg.norm(residual / factor.scale)
+        terms = unknowns.restriction @ (self._magnitudes @ abs(x) + abs(rhs))
+        backward_error = np.linalg.norm(unknowns.solvable(residual) / factor.scale)
         return bool(backward_error <= _ROUND_OFF * np.linalg.norm(terms / factor.scale))
 
     @cached_property
@@ -183,36 +178,24 @@ class Stage:
         return abs(self._matrix)
 
     def _residual(self, rhs: Floats, x: Floats) -> Floats:
+        return self._unknowns.restriction @ self._full_residual(rhs, x)
+
+    def _full_residual(self, rhs: Floats, x: Floats) -> Floats:
         residual = rhs - self._matrix @ x
         if self._convection is not None:
             residual -= self._weight * self._convection.apply(x)
-        return self._system.restriction @ residual
+        return residual
 
-    def _correction(self, factor: Factor, residual: Floats) -> Floats:
+    def _correction(self, factor: Preconditioner, residual: Floats) -> Floats:
         self._work.iterations += 1
+        self._work.back_solves += factor.back_solves
         return factor.solve(residual)
 
-    def _factorise(self, matrix: Matrix, symmetric: bool) -> Factor:
-        self._work.factorisations += 1
-        system = self._system
-        return Factor(
-            system.reduce(matrix), system.is_pressure, self._gauge, symmetric, system.cell_unknowns
-        )
+    def _factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
+        factor = self._unknowns.factorise(matrix, symmetric)
+        self._work.factorisations += factor.factorisations
+        return factor
 
 
-def gauge_of(system: System) -> Gauge | None:
-    if not system.problem.pressure_is_free:
-        return None
-    restrict = system.restriction
-    return Gauge(restrict @ system.constant_pressure, restrict @ system.pressure_integral)
-
-
-def mean_free(system: System, x: Floats) -> Floats:
-    """The state with zero mean pressure, where the equations leave the mean free."""
-    if not system.problem.pressure_is_free:
-        return x
-    return Gauge(system.constant_pressure, system.pressure_integral).mean_free(x)
-
-
-def _length(factor: Factor, y: Floats) -> float:
+def _length(factor: Preconditioner, y: Floats) -> float:
     return float(np.linalg.norm(factor.scale * y))

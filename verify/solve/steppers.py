@@ -51,7 +51,7 @@ class Theta(Stepper):
             explicit = system.load(start) - momentum_terms(system, evolution.convection, old)
             rhs = system.mass @ old / dt + (1 - theta) * explicit + theta * system.load(end)
             rhs[system.pressure] = system.load(end)[system.pressure]
-            new = stage.solve(rhs, history.predict(old), end)
+            new = stage.solve(rhs, system.with_boundary_values(history.predict(old), end))
             history.record(new)
             between = theta * new + (1 - theta) * old
             between[system.pressure] = new[system.pressure]
@@ -92,7 +92,7 @@ class LinearisedTheta(Stepper):
         constraint = theta * system.load(end) + (1 - theta) * (system.constraint @ old)
         rhs[system.pressure] = constraint[system.pressure]
         guess = theta * system.with_boundary_values(old, end) + (1 - theta) * old
-        between = evolution.stage(1 / (theta * dt), wind=old).solve_from(rhs, guess)
+        between = evolution.stage(1 / (theta * dt), wind=old).solve(rhs, guess)
         return Level(end, (between - (1 - theta) * old) / theta, time, between, wind=old)
 
     def __str__(self) -> str:
@@ -123,7 +123,7 @@ class Midpoint(Stepper):
         for step in count():
             time = (step + 0.5) * dt
             rhs = system.mass @ state * (2 / dt) + system.load(time)
-            middle = stage.solve(rhs, history.predict(state), time)
+            middle = stage.solve(rhs, system.with_boundary_values(history.predict(state), time))
             history.record(middle)
             state = 2 * middle - state
             state[system.pressure] = middle[system.pressure]
@@ -161,23 +161,15 @@ class BDF(Stepper):
         for step in count(self.order):
             past = sum(weight * state for weight, state in zip(older, states, strict=True))
             rhs = system.load(step * dt) - system.mass @ past / dt
-            new = stage.solve(rhs, history.predict(states[0]), step * dt)
+            new = stage.solve(
+                rhs, system.with_boundary_values(history.predict(states[0]), step * dt)
+            )
             history.record(new)
             states = [new, *states[:-1]]
             yield Level.at(step * dt, new)
 
     def __str__(self) -> str:
         return f"bdf{self.order}"
-
-
-STEPPERS: dict[str, Stepper] = {
-    "bdf1": BDF((1, -1)),
-    "bdf2": BDF((3 / 2, -2, 1 / 2)),
-    "bdf3": BDF((11 / 6, -3, 3 / 2, -1 / 3)),
-    "midpoint": Midpoint(),
-    "theta": Theta(),
-    "theta-linearised": LinearisedTheta(),
-}
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,18 @@ from functools import cached_property
 import ngsolve as ng
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
 
 from manufactured.calculus import t
 from manufactured.errors import InputError
-from verify.methods.base import Method
+from verify.methods.assembly import Matrix, assemble_matrix, values_of, vector_assembler
+from verify.methods.base import Assembled, Method
 from verify.methods.fields import CF, Field, State
 from verify.methods.setting import Form, Setting
 from verify.problems.meshes import MeshSpec
 from verify.problems.ngsolve_mesh import Grid
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Floats, Indices
-from verify.solve.assembly import Matrix, assemble_matrix, values_of, vector_assembler
 
 # Degrees of quadrature beyond the polynomial part, for integrands that hold data.
 _DATA_BONUS = 6
@@ -67,13 +68,19 @@ class System:
         if spaces.embedding is not None:
             pressures = sparse.eye_array(self.size - self.velocity.stop)
             span = sparse.block_diag([spaces.embedding, pressures], format="csc")
-        touches = abs(span).T
-        span = span[:, touches @ ~used == 0]
-        # As the papers count: boundary unknowns included, and a multiplier for the mean pressure.
-        self.ndof = int(span.shape[1]) + self.problem.pressure_is_free
+        self.recovered = np.zeros(self.size, dtype=bool)
+        if spaces.recovers_pressure:
+            self.recovered[self.pressure][: spaces.pressure[0].ndof] = True
+            # A pressure on the facets is prescribed only where it has no part in the method.
+            used[self.pressure] &= ~(self.fixed | self.recovered)[self.pressure]
+            self.fixed[self.pressure] = False
+        span = span[:, abs(span).T @ ~used == 0]
         self.basis = sparse.csr_array(span[:, abs(span).T @ self.fixed == 0])
         self.restriction = sparse.csr_array(self.basis.T)
         self.is_pressure = abs(self.basis[self.pressure]).sum(axis=0) > 0
+        self.needs_gauge = bool(self.problem.pressure_is_free and self.is_pressure.any())
+        # As the papers count: boundary unknowns included, and a multiplier for the mean pressure.
+        self.ndof = int(span.shape[1]) + self.needs_gauge
 
     @cached_property
     def cell_unknowns(self) -> Indices | None:
@@ -116,7 +123,16 @@ class System:
         """A."""
         u, v, s = self.trial.u, self.test.u, self.with_data
         drag = s.cells(s.drag * u.value * v.value)
-        return self.assemble(self.method.viscous(self.bilinear, u, v) + drag)
+        matrix = self.assemble(self.method.viscous(self.bilinear, u, v) + drag)
+        if self._assembled is None:
+            return matrix
+        further = self._assembled.matrix.copy()
+        further.resize(matrix.shape)
+        return matrix + further
+
+    @cached_property
+    def _assembled(self) -> Assembled | None:
+        return self.method.assembled(self.with_data)
 
     @cached_property
     def continuity(self) -> Matrix:
@@ -157,7 +173,17 @@ class System:
         return self._prescribed(time)
 
     def with_boundary_values(self, x: Floats, time: float) -> Floats:
-        return np.where(self.fixed, self.prescribed(time), x)
+        """The nearest state of the form prescribed + basis y.
+
+        No solve corrects round-off outside an embedded subspace, and extrapolation amplifies it.
+        """
+        if self.spaces.embedding is None:
+            return np.where(self.fixed, self.prescribed(time), x)
+        return self.prescribed(time) + self.basis @ self._gram.solve(self.restriction @ x)
+
+    @cached_property
+    def _gram(self) -> SuperLU:
+        return splu((self.restriction @ self.basis).tocsc())
 
     @cached_property
     def _load(self) -> Callable[[float], Floats]:
@@ -167,7 +193,15 @@ class System:
         if problem.sides("velocity", "slip", "traction"):
             sources += [*problem.flow.velocity, problem.flow.pressure]
         unsteady = any(source.has(t) for source in sources)
-        return self._in_time(vector_assembler(self.space, form), unsteady)
+        from_forms = vector_assembler(self.space, form)
+
+        def evaluate() -> Floats:
+            load = from_forms()
+            if self._assembled is not None:
+                load[self.velocity] += self._assembled.load()
+            return load
+
+        return self._in_time(evaluate, unsteady)
 
     @cached_property
     def _prescribed(self) -> Callable[[float], Floats]:

@@ -31,16 +31,16 @@ def judge_orders(
         judge_order(
             norm,
             sizes,
-            [getattr(level.errors, norm) for level in solved],
+            [level.all_errors[norm] for level in solved],
             order,
             # Round-off in one field comes from the other too, and either may be zero.
-            max(getattr(finest, norm), finest.velocity_l2, finest.pressure_l2),
+            max(getattr(finest, norm, finest.velocity_h1), finest.velocity_l2, finest.pressure_l2),
             size_name,
         )
         for norm, order in expected.items()
     )
     table: list[dict[str, Value]] = [
-        {size_name: size, "ndof": level.ndof} | asdict(level.errors)
+        {size_name: size, "ndof": level.ndof, **level.all_errors}
         for size, level in zip(sizes, solved, strict=True)
     ]
     return replace(verdict, table=table)

@@ -7,8 +7,8 @@ import numpy as np
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict
 from verify.measure.case import Case
+from verify.methods.assembly import vector_assembler
 from verify.methods.fields import Field, State, Wind
-from verify.solve.assembly import vector_assembler
 from verify.solve.system import System
 
 # Integrates the drawn sine waves to round-off on the coarsest drawn cells, in 2D and in 3D.

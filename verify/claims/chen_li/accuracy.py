@@ -9,21 +9,20 @@ from itertools import pairwise
 from hypothesis import strategies as st
 
 from verify.claims import drawn_methods as drawn
-from verify.claims.checks.accuracy import judge_orders
 from verify.claims.checks.consistency import is_consistent
 from verify.claims.chen_li import setups
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.drawn_cases import Sample, enclosed_cases, samples, smooth_cases
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
-from verify.judge.order import TOLERANCE
-from verify.judge.verdict import Verdict, all_of, decided
+from verify.judge.order import judge_exact_order, judge_order
+from verify.judge.verdict import Verdict, decided
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
+from verify.methods.assembly import integrate_by_cell
 from verify.methods.discontinuous import DG1, DG2
 from verify.methods.fields import Wind
 from verify.methods.hdiv_dg import HdivDG
-from verify.solve.assembly import integrate_by_cell
 
 CONSISTENCY = Section("chen-li.consistency", "(9), (11), Remark 1", "consistency")
 EQUALITY = Section("chen-li.eq12", "(12)", "identity")
@@ -64,12 +63,9 @@ def _dg1(k: int, gamma: float, n: int) -> Case:
 
 
 def _has_order(cases: tuple[Case, ...], order: float, exactly: bool, run: Run) -> Verdict:
-    solved = [run.solved[case] for case in cases]
-    verdict = judge_orders([1 / case.mesh.n for case in cases], solved, {"velocity_l2": order})
-    if not (exactly and verdict.confirmed):
-        return verdict
-    highest = float(str(verdict.values["velocity_l2 order, high"]))
-    return all_of([verdict, decided(highest <= order + TOLERANCE, f"at most {highest:.2f}")])
+    errors = [run.solved[case].errors.velocity_l2 for case in cases]
+    judge = judge_exact_order if exactly else judge_order
+    return judge("velocity_l2", [1 / case.mesh.n for case in cases], errors, order)
 
 
 def _improves(cases: tuple[Case, ...], run: Run) -> Verdict:

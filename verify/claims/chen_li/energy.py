@@ -18,9 +18,9 @@ from verify.claims.search import for_all
 from verify.judge.identity import not_positive, vanishes
 from verify.judge.verdict import Verdict, all_of
 from verify.measure.balances import dissipation
+from verify.methods.assembly import integrate
 from verify.methods.discontinuous import DG1, DG2, DGClassic, DiscontinuousMethod
 from verify.problems.triangulation import Floats
-from verify.solve.assembly import integrate
 from verify.solve.convection import Convection, momentum_terms
 from verify.solve.evolution import Evolution
 from verify.solve.system import System
@@ -85,7 +85,7 @@ def _rate_is_negative(sample: Sample) -> Verdict:
     system = replace(sample, problem=replace(sample.problem, equations=Equations("euler"))).system()
     evolution, (state,) = Evolution(system, TO_ROUND_OFF), sample.solenoidal_states(system, 1)
     forces = -momentum_terms(system, evolution.convection, state)
-    rate = evolution.stage(1.0, weight=0.0).solve_from(forces, np.zeros(system.size))
+    rate = evolution.stage(1.0, weight=0.0).solve(forces, np.zeros(system.size))
     growth, scale = state @ system.mass @ rate, abs(state * forces).sum()
     return all_of(
         [

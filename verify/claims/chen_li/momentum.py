@@ -19,10 +19,10 @@ from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, all_of
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
+from verify.methods.assembly import integrate, values_of
 from verify.methods.discontinuous import DG1, DG2
 from verify.methods.fields import CF
 from verify.methods.hdiv_dg import HdivDG
-from verify.solve.assembly import integrate, values_of
 from verify.solve.convection import Convection, momentum_terms
 
 THEOREM = Section("chen-li.theorem4", "Theorem 4", "momentum")

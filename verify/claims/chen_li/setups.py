@@ -63,8 +63,10 @@ class StoppedByResidual(Case):
                 return Level.at(0.0, x)
             jacobian = convection.jacobian(x)
             linear = LinearConvection(jacobian)
-            stage = Stage(system, system.viscous, linear, evolution.solver, evolution.work)
-            x = stage.solve_from(load + jacobian @ x - convection.apply(x), x)
+            stage = Stage(
+                evolution.unknowns, system.viscous, linear, evolution.solver, evolution.work
+            )
+            x = stage.solve(load + jacobian @ x - convection.apply(x), x)
         raise NoConvergence("Newton's iteration did not meet the paper's residual test")
 
     def __str__(self) -> str:

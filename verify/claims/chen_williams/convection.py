@@ -9,10 +9,10 @@ from verify.claims.drawn_cases import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict
+from verify.methods.assembly import integrate, integrate_by_cell
 from verify.methods.fields import Field
 from verify.methods.setting import Form, Setting
 from verify.methods.terms import absolute, jump, mean, mean_product
-from verify.solve.assembly import integrate, integrate_by_cell
 from verify.solve.convection import Convection
 
 FLUX_FORM = Section("chen-williams.eq3-7", "(3.5), (3.7)", "identity")

@@ -46,4 +46,4 @@ def stress_product(s: Setting, u: Field, v: Field) -> Form:
 
 def sym_product(s: Setting, u: Field, v: Field) -> Form:
     """The inner product of the norm (6.1)."""
-    return stress_product(s, u, v) + jump_product(s, u, v)
+    return stress_product(s, u, v) + jump_product(s, u, v, 1 / s.h)

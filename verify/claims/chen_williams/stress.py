@@ -6,13 +6,13 @@ from itertools import product
 
 import sympy as sp
 from hypothesis import strategies as st
-from sympy.polys.matrices import DomainMatrix
 
 from manufactured.calculus import COORDINATES, Vector, curl, jacobian, t
 from manufactured.equations import STRESSES, Equations, forcing, viscous_stress
 from manufactured.solutions import Flow
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.drawn_flows import polynomials
+from verify.claims.polynomial_spans import span_dimension
 from verify.claims.search import for_all
 from verify.judge.verdict import Verdict, all_of, decided
 
@@ -58,21 +58,6 @@ def _monomial_fields(dim: int, degree: int) -> list[Vector]:
     return [tuple(m * sp.eye(dim)[axis, :]) for m in monomials for axis in range(dim)]
 
 
-def _rank(fields: list[Vector]) -> int:
-    """The dimension of the span of polynomial tuples."""
-    terms = [
-        {
-            (place, power): coefficient
-            for place, part in enumerate(field)
-            for power, coefficient in sp.Poly(part, *COORDINATES).terms()
-        }
-        for field in fields
-    ]
-    columns = sorted(set().union(*terms))
-    rows = sp.Matrix([[row.get(column, 0) for column in columns] for row in terms])
-    return int(DomainMatrix.from_Matrix(rows).to_field().rank())
-
-
 def _printed_kernel(dim: int) -> list[Vector]:
     """(6.3) and (6.4): rigid motions and, in 3D, the dilation and the special conformal fields."""
     position, units = sp.Matrix(COORDINATES[:dim]), [sp.eye(dim)[:, i] for i in range(dim)]
@@ -91,8 +76,11 @@ def _kernel_is_as_printed(dim: int, dimension: int, trace_free: bool, _: Run) ->
         return tuple(tau - tau.trace() / dim * sp.eye(dim) if trace_free else tau)
 
     fields, printed = _monomial_fields(dim, _KERNEL_DEGREE), _printed_kernel(dim)
-    nullity = len(fields) - _rank([stress(field) for field in fields])
-    spans = _rank(printed) == nullity and _rank([stress(field) for field in printed]) == 0
+    nullity = len(fields) - span_dimension([stress(field) for field in fields])
+    spans = (
+        span_dimension(printed) == nullity
+        and span_dimension([stress(field) for field in printed]) == 0
+    )
     return all_of(
         [
             decided(nullity == dimension, f"the kernel has dimension {nullity}", dimension=nullity),
@@ -107,7 +95,7 @@ def _is_fixed_by(flat: int, drawn: tuple[int, ...]) -> Verdict:
     b, c, d = drawn
     restrict = {x: b * y + c * z + d} if flat == 2 else {x: b * y + d, z: c * y}
     traces = [tuple(part.xreplace(restrict) for part in field) for field in _printed_kernel(3)]
-    left = len(traces) - _rank(traces)
+    left = len(traces) - span_dimension(traces)
     return decided(left == 0, f"{left} independent fields of the kernel vanish there")
 
 

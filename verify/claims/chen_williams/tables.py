@@ -16,7 +16,8 @@ from verify.methods.hdiv_dg import HdivDG
 from verify.methods.taylor_hood import TaylorHood
 from verify.problems.catalogue import named_problem
 from verify.problems.meshes import MeshSpec
-from verify.solve.steppers import STEPPERS, Stepping
+from verify.solve.registry import STEPPERS
+from verify.solve.steppers import Stepping
 
 RATES = Section("chen-williams.rates", "Section 8, rates", "order")
 COMPARISONS = Section("chen-williams.comparison", "Section 8, comparisons", "comparison")
@@ -70,6 +71,9 @@ def claims() -> Iterator[Claim]:
             yield entry.claim(_table(table), f"{column}.k{k}.n{n}.{field}", _profile(k, n))
     yield from _controls(first_entries)
     for (table, column, k), cases in columns.items():
+        if (column, k) == ("delta0", 3):
+            # These rates come down from above, and have not settled on the paper's four meshes.
+            cases.append(_case(cases[0].method, 64))
         yield RATES.claim(
             f"table{table}.{column}.k{k}",
             f"In Table {table} ({column}, k={k}) the velocity has order {k + 2} or more, and the "

@@ -24,11 +24,11 @@ from verify.judge.verdict import Verdict, decided
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
 from verify.measure.spectra import least_ratio, on_velocities
+from verify.methods.assembly import integrate
 from verify.methods.base import Method
 from verify.methods.hdiv_dg import HdivDG
 from verify.methods.terms import absolute, inner, jump, mean, mean_traction, tau
 from verify.problems.triangulation import Triangulation
-from verify.solve.assembly import integrate
 
 FLUX_FORM = Section("chen-williams.eq3-8", "(3.6), (3.8)", "identity")
 SOLENOIDAL = Section("chen-williams.section4", "Section 4", "divergence")

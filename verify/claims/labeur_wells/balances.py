@@ -11,11 +11,11 @@ from verify.claims.checks.structure import history
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, all_of
 from verify.measure.case import Case
+from verify.methods.assembly import integrate, integrate_by_cell
 from verify.methods.fields import CF, State
 from verify.methods.labeur_wells import LabeurWells
 from verify.methods.setting import Form
 from verify.methods.terms import absolute, negative_part, tau, trace
-from verify.solve.assembly import integrate, integrate_by_cell
 from verify.solve.system import System
 
 h_K = ng.specialcf.mesh_size

@@ -14,12 +14,12 @@ from verify.judge.verdict import Curve, Verdict, all_of, decided
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
+from verify.methods.assembly import values_of, vector_assembler
 from verify.methods.labeur_wells import LabeurWells
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Floats
-from verify.solve.assembly import values_of, vector_assembler
 from verify.solve.evolution import Evolution, Level
 from verify.solve.steppers import LinearisedTheta, Stepping
 from verify.solve.system import System

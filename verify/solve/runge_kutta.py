@@ -1,0 +1,101 @@
+"""Runge-Kutta steps for the constrained system, which is of index 2."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from manufactured.errors import InputError
+from verify.solve.acceleration import Extrapolation
+from verify.solve.convection import momentum_terms
+from verify.solve.evolution import Evolution, Level
+from verify.solve.steppers import Stepper
+from verify.solve.tableaux import Tableau
+
+
+@dataclass(frozen=True)
+class ImplicitRungeKutta(Stepper):
+    """Every stage meets the constraint: Montlaur (2009), (3.5) and (3.6).
+
+    The orders are those for a problem that is not stiff. On a stiff one with moving boundary
+    data, the velocity's can drop to the stage order plus one.
+    """
+
+    tableau: Tableau
+
+    @property
+    def order(self) -> int:
+        stage_order = self.tableau.stage_order
+        limit = 2 * stage_order if self.tableau.stiffly_accurate else stage_order + 1
+        return min(self.tableau.order, limit)
+
+    @property
+    def pressure_order(self) -> int:
+        return self.tableau.stage_order
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system, (a, b, c) = evolution.system, self.tableau.numbers
+        inverse = np.linalg.inv(a)
+        stages, history = evolution.coupled_stages(inverse / dt), Extrapolation()
+        state = evolution.projected_solenoidal(0.0)
+        yield Level.at(0.0, state)
+        for step in count():
+            times = (step + c) * dt
+            rhs = np.outer(inverse.sum(axis=1) / dt, system.mass @ state)
+            rhs += [system.load(time) for time in times]
+            guesses = np.split(history.predict(np.tile(state, len(c))), len(c))
+            guess = np.concatenate(list(map(system.with_boundary_values, guesses, times)))
+            solution = stages.solve(rhs.ravel(), guess)
+            history.record(solution)
+            values = solution.reshape(len(c), -1)
+            if step == 0:  # The update needs a pressure to start from, and the data have none.
+                state = state.copy()
+                state[system.pressure] = (b @ values)[system.pressure]
+            state = state + b @ inverse @ (values - state)
+            yield Level.at((step + 1) * dt, state)
+
+    def __str__(self) -> str:
+        return self.tableau.name
+
+
+@dataclass(frozen=True)
+class ProjectedRungeKutta(Stepper):
+    """An explicit scheme that projects every stage: Montlaur (2009), Appendix C, as corrected.
+
+    The last projection's multiplier is the mean pressure over the step.
+    """
+
+    tableau: Tableau
+
+    @property
+    def order(self) -> int:
+        return self.tableau.order
+
+    @property
+    def pressure_order(self) -> int:
+        return 2
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system, (a, b, c) = evolution.system, self.tableau.numbers
+        if len(system.spaces.velocity) > 1:
+            raise InputError(f"{self} is explicit, and a facet velocity has no mass to step with")
+        projection = evolution.stage(1 / dt, weight=0.0)
+        old = evolution.projected_solenoidal(0.0)
+        yield Level.at(0.0, old)
+        for step in count():
+            forces, state = [], old
+            for weights, start, end in zip([*a[1:], b], c, [*c[1:], 1], strict=True):
+                load = system.load((step + start) * dt)
+                forces.append(load - momentum_terms(system, evolution.convection, state))
+                rhs = system.mass @ old / dt + weights[: len(forces)] @ np.array(forces)
+                time = (step + end) * dt
+                rhs[system.pressure] = system.load(time)[system.pressure]
+                state = projection.solve(rhs, system.with_boundary_values(state, time))
+            middle = (old + state) / 2
+            middle[system.pressure] = state[system.pressure]
+            yield Level((step + 1) * dt, state, (step + 0.5) * dt, middle)
+            old = state
+
+    def __str__(self) -> str:
+        return self.tableau.name
