@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from manufactured import catalogue
-from manufactured.calculus import divergence, nu, t, x, y, z
+from manufactured.calculus import derivative, divergence, nu, t, x, y, z
 from manufactured.equations import STRESSES, Equations, forcing, traction
 from manufactured.errors import InputError
 from manufactured.solutions import Flow, Scalar
@@ -41,6 +41,12 @@ def test_sampling_sees_through_identities_but_not_small_defects():
     identity = sp.sin(2 * x) - 2 * sp.sin(x) * sp.cos(x)
     assert zero_at_samples(identity)
     assert not zero_at_samples(identity + y / 10**15)
+
+
+def test_the_quick_derivative_is_sympys():
+    expression = 3 * x * sp.sin(x * y + t) ** 2 / (1 + x**2) - y * sp.exp(nu * x) * (x + y) + z
+    for axis in (x, y, z):
+        assert zero_at_samples(derivative(expression, axis) - sp.diff(expression, axis))
 
 
 def test_a_wrong_pressure_needs_forcing():

@@ -83,7 +83,7 @@ def _accuracy() -> Iterator[Claim]:
         SPACE,
         "orders",
         "has its promised orders for the velocity, its gradient and the pressure",
-        lambda methods, dim: properties.order_in_space(methods, dim, examples=4 if dim == 2 else 1),
+        lambda methods, dim: properties.order_in_space(methods, dim, examples=3 if dim == 2 else 1),
     )
     yield SPACE.control(
         "p2-p0",

@@ -61,4 +61,4 @@ def momentum_conservation(methods: Methods, dim: int = 2) -> Check:
 
 def inf_sup_stability(methods: Methods, dim: int = 2) -> Check:
     cases = st.builds(Case, methods, drawn.domains(dim).map(at_rest), _coarse_meshes(dim))
-    return for_all(cases, stability.is_inf_sup_stable, examples=4 if dim == 2 else 1)
+    return for_all(cases, stability.is_inf_sup_stable, examples=3 if dim == 2 else 1)

@@ -34,9 +34,10 @@ def run(
     from verify.run.runner import run_claims
 
     _require_writable(out)
+    jobs = jobs or available_cores()
     with progress_bar("checking") as progress:
-        results = run_claims(patterns or [], profile, seed, jobs or available_cores(), progress)
-    write_report(results, out)
+        results = run_claims(patterns or [], profile, seed, jobs, progress)
+    write_report(results, out, jobs)
     if as_json:
         print(results.to_json(), end="")
     else:
@@ -56,7 +57,7 @@ def report(
     saved = out / "results.json"
     if saved.exists() and not saved.samefile(results_file) and Results.load(saved) != results:
         raise InputError(f"{saved} holds another run's results; choose another --out")
-    write_report(results, out)
+    write_report(results, out, available_cores())
     if as_json:
         emit_json({"report": str(out / "index.html"), "tally": results.tally()})
     else:

@@ -16,6 +16,7 @@ Matrix: TypeAlias = sparse.csr_array
 # Cases run side by side in processes, and threaded sums would not be repeatable.
 ng.SetNumThreads(1)
 ng.SetHeapSize(100_000_000)
+ng.ngsglobals.msg_level = 0
 
 
 def values_of(vector: ng.BaseVector) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import permutations, product
 
 import numpy as np
@@ -102,6 +103,7 @@ def _structured(domain: Domain, n: int, kind: str) -> Triangulation:
     return Triangulation(low + unit * (high - low), cells).reordered(np.unique(cells))
 
 
+@lru_cache(maxsize=32)
 def _unstructured(domain: Domain, n: int, periodic_axes: tuple[int, ...]) -> Triangulation:
     from netgen import occ  # slow to load, and most runs do without it
 

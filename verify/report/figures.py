@@ -7,7 +7,6 @@ from itertools import cycle
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from verify.judge.verdict import Curve
 from verify.run.results import ClaimResult
@@ -24,12 +23,24 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def _panels(count: int, height: float = 3.2) -> tuple[Figure, list[Axes]]:
+def _panels(count: int, height: float = 3.2, reserved: float = 0) -> tuple[Figure, list[Axes]]:
+    """`reserved` is the width of a strip on the right, for a legend."""
     columns = min(count, _COLUMNS)
     rows = math.ceil(count / columns)
-    width = 11 / max(columns, 2) * columns
-    figure = Figure(figsize=(width, height * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    width = 11 / max(columns, 2) * columns + (reserved if columns == 1 else 0)
+    figure = Figure(figsize=(width, height * rows))
+    # Fixed margins, in inches: a layout engine would draw everything twice.
+    span, left, bottom = (width - reserved) / columns, 0.9, 0.55
+    boxes = [
+        (
+            (index % columns * span + left) / width,
+            (rows - 1 - index // columns + bottom / height) / rows,
+            (span - left - 0.15) / width,
+            (height - bottom - 0.35) / (height * rows),
+        )
+        for index in range(count)
+    ]
+    return figure, [figure.add_axes(box) for box in boxes]
 
 
 def _finish(axes: Axes, title: str, x_label: str, y_label: str, ticks: Sequence[float]) -> None:
@@ -37,16 +48,33 @@ def _finish(axes: Axes, title: str, x_label: str, y_label: str, ticks: Sequence[
     axes.set_title(title, fontsize=9, parse_math=False)
     axes.set_xlabel(x_label, fontsize=9)
     axes.set_ylabel(y_label, fontsize=9)
-    if axes.get_xscale() == "log" and len(ticks) <= 8:
+    # Matplotlib's own logarithmic labels are typeset as formulas, at many times the cost.
+    if axes.get_xscale() == "log":
+        ticks = ticks if len(ticks) <= 6 else _round_ticks(*axes.get_xlim())
         axes.set_xticks(ticks, [_tick(value) for value in ticks])
-        axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.tick_params(which="both", labelsize=8)
+    if axes.get_yscale() == "log":
+        heights = _round_ticks(*axes.get_ylim())
+        axes.set_yticks(heights, [f"{height:.0e}".replace("e-0", "e-") for height in heights])
+    else:
+        axes.yaxis.set_major_formatter("{x:.3g}")
+    axes.minorticks_off()
+    axes.tick_params(labelsize=8)
     axes.grid(alpha=0.25)
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    """Powers of ten or, where the range holds too few, their round multiples."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for digits in ((1,), (1, 2, 5), range(1, 10)):
+        ticks = [d * 10.0**p for p in powers for d in digits if low <= d * 10.0**p <= high]
+        if len(ticks) >= 3:
+            break
+    return ticks[:: 1 + len(ticks) // 8]
 
 
 def _tick(value: float) -> str:
     whole = round(1 / value)
-    return f"1/{whole}" if whole > 1 and math.isclose(whole * value, 1) else f"{value:.3g}"
+    return f"1/{whole}" if 1 < whole < 1000 and math.isclose(whole * value, 1) else f"{value:.3g}"
 
 
 def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
@@ -58,8 +86,10 @@ def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
     for axes, claim in zip(panels, drawn, strict=True):
         curves = claim.evidence.curves
         for curve, colour, marker in zip(curves, cycle(_COLOURS), cycle(_MARKERS)):
-            _draw(axes, curve, colour, marker)
-        title = f"{claim.id.split('.', 1)[1]}: {claim.outcome}"
+            # One triangle for each slope, under the lowest curve that should have it.
+            peers = (other for other in curves if other.expected_slope == curve.expected_slope)
+            _draw(axes, curve, colour, marker, curve is min(peers, key=lambda each: each.y[-1]))
+        title = f"{claim.id.split('.', 2)[-1]}: {claim.outcome}"
         ticks = sorted({value for curve in curves for value in curve.x})
         _finish(axes, title, curves[0].x_label, curves[0].y_label, ticks)
         legend = axes.legend(fontsize=7, ncols=1 + len(curves) // 6)
@@ -68,7 +98,7 @@ def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
     return figure
 
 
-def _draw(axes: Axes, curve: Curve, colour: str, marker: str) -> None:
+def _draw(axes: Axes, curve: Curve, colour: str, marker: str, triangle: bool) -> None:
     if curve.logarithmic:
         axes.set_xscale("log")
         if any(value > 0 for value in curve.y):
@@ -81,7 +111,7 @@ def _draw(axes: Axes, curve: Curve, colour: str, marker: str) -> None:
         # A nearly constant curve would otherwise be blown up to look steep.
         positive = [value for value in curve.y if value > 0] or [1.0]
         axes.set_ylim(min(positive) / 4, max(positive) * 2)
-    elif curve.expected_slope and len(curve.used) >= 2:
+    elif triangle and curve.expected_slope and len(curve.used) >= 2:
         _slope_triangle(axes, used[0][-2:], used[1][-1], curve.expected_slope, colour)
 
 
@@ -105,8 +135,7 @@ def printed_figure(entries: Sequence[ClaimResult]) -> Figure | None:
         return None
     varies = "dt" if "dt" in rows[0] else "n"
     norms = list(dict.fromkeys(row["norm"] for row in rows))
-    figure, panels = _panels(len(norms), height=4.2)
-    figure.set_figwidth(11 if len(norms) > 1 else 8)
+    figure, panels = _panels(len(norms), height=4.2, reserved=1.7)
     for axes, norm in zip(panels, norms, strict=True):
         series = dict.fromkeys(row["series"] for row in rows)
         for name, colour, marker in zip(series, cycle(_COLOURS), cycle(_MARKERS)):
@@ -118,5 +147,5 @@ def printed_figure(entries: Sequence[ClaimResult]) -> Figure | None:
             axes.loglog(levels, printed, "o", color=colour, mfc="none", ms=11)
         ticks = sorted({float(str(row[varies])) for row in rows})
         _finish(axes, f"{norm}: computed (solid) and printed (rings)", varies, "error", ticks)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", fontsize=8)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="center right", fontsize=8)
     return figure

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 
+from verify.claims.claim import Run
 from verify.judge.identity import vanishes
 from verify.judge.order import judge_order
 from verify.judge.verdict import Outcome, Value, Verdict, all_of
@@ -44,6 +45,12 @@ def judge_orders(
         for size, level in zip(sizes, solved, strict=True)
     ]
     return replace(verdict, table=table)
+
+
+def has_orders(cases: Sequence[Case], expected: Mapping[str, float], run: Run) -> Verdict:
+    """In space, over cases that the run has solved."""
+    sizes = [1 / case.mesh.resolution for case in cases]
+    return judge_orders(sizes, [run.solved[case] for case in cases], expected)
 
 
 def finer_meshes(mesh: MeshSpec, dim: int) -> Iterator[MeshSpec]:

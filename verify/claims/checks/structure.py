@@ -56,9 +56,11 @@ def energy_decays(case: Case) -> Verdict:
     )
     if verdict.confirmed:
         return verdict
-    unexplained = (np.cumsum([0, *(changes + losses)]) / energies[0]).tolist()
-    times, label = [level.time for level in levels], "gain that dissipation does not explain"
-    curve = Curve(label, times, unexplained, "t", "share of the energy", logarithmic=False)
+    grows = changes.max() > ROUND_OFF * energies[0]
+    label = "gain" if grows else "gain that dissipation does not explain"
+    gains = np.cumsum([0, *(changes if grows else changes + losses)]) / energies[0]
+    times = [level.time for level in levels]
+    curve = Curve(label, times, gains.tolist(), "t", "share of the energy", logarithmic=False)
     return replace(verdict, curves=[curve])
 
 

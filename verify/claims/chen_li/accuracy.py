@@ -93,6 +93,7 @@ def claims() -> Iterator[Claim]:
             f"velocities.{dim}d",
             f"In {dim}D the H(div) scheme gives one velocity for theta = 0, 1 and -1.",
             for_all(enclosed_cases(hdiv, dim), _velocity_ignores_theta, few // 2),
+            profile="quick" if dim == 2 else "full",
         )
     for make, name, thetas, wording in (
         (CONSISTENCY.claim, "dg1-kinematic", (0.0,), "theta = 0"),

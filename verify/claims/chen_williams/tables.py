@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import reference_data
-from verify.claims.checks.accuracy import judge_orders
+from verify.claims.checks.accuracy import has_orders
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.printed_tables import Entry, table_section
 from verify.judge.verdict import Verdict, decided
@@ -46,8 +46,8 @@ def _table(number: str) -> Section:
     return table_section("chen-williams", number)
 
 
-def _profile(k: int, n: int) -> str:
-    if n == 10 or (k, n) == (1, 20):
+def _profile(k: int, n: int, column: str) -> str:
+    if n == 10 or ((k, n) == (1, 20) and column != "central"):
         return "quick"
     return "full" if n == 20 or (k, n) == (1, 40) else "paper"
 
@@ -68,7 +68,7 @@ def claims() -> Iterator[Claim]:
         for field, norm in _NORMS.items():
             entry = Entry(case, norm, row[norm], int(row["dofs"]), f"{label}, k={k}")
             first_entries.setdefault(table, entry)
-            yield entry.claim(_table(table), f"{column}.k{k}.n{n}.{field}", _profile(k, n))
+            yield entry.claim(_table(table), f"{column}.k{k}.n{n}.{field}", _profile(k, n, column))
     yield from _controls(first_entries)
     for (table, column, k), cases in columns.items():
         if (column, k) == ("delta0", 3):
@@ -78,7 +78,7 @@ def claims() -> Iterator[Claim]:
             f"table{table}.{column}.k{k}",
             f"In Table {table} ({column}, k={k}) the velocity has order {k + 2} or more, and the "
             f"pressure {k + 1} or more.",
-            partial(_has_expected_rates, tuple(cases), k),
+            partial(has_orders, cases, {"velocity_l2": k + 2, "pressure_l2": k + 1}),
             profile="paper",
             cases=tuple(cases),
         )
@@ -95,12 +95,6 @@ def _controls(first_entries: dict[str, Entry]) -> Iterator[Claim]:
         case = replace(entry.case, method=replace(entry.case.method, **change))
         statement = f"The first entry of Table {table} is also what comes out with {wording}."
         yield replace(entry, case=case).claim(_table(table), name, "quick", "control", statement)
-
-
-def _has_expected_rates(cases: tuple[Case, ...], k: int, run: Run) -> Verdict:
-    sizes = [1 / case.mesh.n for case in cases]
-    expected = {"velocity_l2": k + 2, "pressure_l2": k + 1}
-    return judge_orders(sizes, [run.solved[case] for case in cases], expected)
 
 
 def _comparisons() -> Iterator[Claim]:

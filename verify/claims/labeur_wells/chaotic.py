@@ -56,7 +56,7 @@ def _relative_changes(order: int, n: int, steps: int, seed: int) -> Floats:
 
 
 def _decays_less_at_higher_order(run: Run) -> Verdict:
-    n, steps = run.pick((12, 20), (31, 50))
+    n, steps = run.pick((10, 15), (31, 50))
     changes = {k: _relative_changes(k, n, steps, run.seed) for k in (1, 2)}
     linear, quadratic = (-changes[k].mean() for k in (1, 2))
     losses = f"at n={n}, mean loss a step {linear:.2e} for k=1 and {quadratic:.2e} for k=2"

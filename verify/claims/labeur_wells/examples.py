@@ -6,7 +6,7 @@ from functools import partial
 from hypothesis import strategies as st
 
 from verify.claims import properties
-from verify.claims.checks.accuracy import converges_in_space
+from verify.claims.checks.accuracy import converges_in_space, has_orders
 from verify.claims.claim import Check, Claim, Run, Section
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Curve, Verdict, all_of, decided
@@ -32,8 +32,8 @@ _SIZES = (4, 8, 16)
 _FAR_GREATER, _CLOSE = 10.0, 2.0
 
 
-def _orders(method: Method, problem: Problem, n: int, pressure_gain: int = 0) -> Check:
-    expected = {"velocity_l2": method.order + 1.0, "pressure_l2": method.order + pressure_gain}
+def _orders(method: Method, problem: Problem, n: int) -> Check:
+    expected = {"velocity_l2": method.order + 1.0, "pressure_l2": method.order}
     return lambda _: converges_in_space(Case(method, problem, MeshSpec(n)), expected)
 
 
@@ -108,10 +108,13 @@ def claims() -> Iterator[Claim]:
             f"{method} has order 3 for the velocity and 2 for the pressure.",
             _orders(method, _STOKES, 4),
         )
-    yield STOKES.control(
+    quintic = tuple(Case(LabeurWells(order=5), _STOKES, MeshSpec(n)) for n in (2, 4, 8))
+    yield STOKES.claim(
         "optimal-pressure",
-        "At equal order 2 the pressure has the third order of its space.",
-        _orders(LabeurWells(), _STOKES, 8, pressure_gain=1),
+        "At equal order 5 the pressure has the sixth order of its space.",
+        partial(has_orders, quintic, {"pressure_l2": 6}),
+        role="control",
+        cases=quintic,
     )
     yield from _divergence()
     for k in _DEGREES:

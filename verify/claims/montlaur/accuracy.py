@@ -8,7 +8,7 @@ import ngsolve as ng
 from hypothesis import strategies as st
 
 from verify.claims import properties
-from verify.claims.checks.accuracy import converges_in_space, judge_orders
+from verify.claims.checks.accuracy import converges_in_space, has_orders
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.drawn_cases import meshes, smooth_cases
 from verify.claims.drawn_methods import montlaur
@@ -41,10 +41,6 @@ GAMMAS = {2: 10.0, 3: 20.0, 4: 40.0}
 def refinements(method: Method, problem: Problem = STOKES) -> tuple[Case, ...]:
     sizes = (2, 4, 8, 16) if method.order < 4 else (2, 4, 8)
     return tuple(Case(method, problem, MeshSpec(n)) for n in sizes)
-
-
-def has_orders(cases: tuple[Case, ...], expected: dict[str, float], run: Run) -> Verdict:
-    return judge_orders([1 / c.mesh.n for c in cases], [run.solved[c] for c in cases], expected)
 
 
 def optimal_orders(k: int) -> dict[str, float]:

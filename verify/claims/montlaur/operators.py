@@ -137,11 +137,13 @@ def _conditions(n: int) -> tuple[Curve, Curve]:
     return Curve("CDG", small + large, cdg, *axes), Curve("IPM", large, ipm, *axes)
 
 
-def _is_similar(ratio: Callable[[list[float], list[float]], float], run: Run) -> Verdict:
+def _is_similar(
+    ratio: Callable[[list[float], list[float]], float], drawn: bool, run: Run
+) -> Verdict:
     cdg, ipm = _conditions(run.pick(4, 8))
     value = ratio(cdg.y, ipm.y)
     verdict = decided(1 / SIMILAR <= value <= SIMILAR, f"the ratio is {value:.2f}")
-    return replace(verdict, curves=[cdg, ipm])
+    return replace(verdict, curves=[cdg, ipm] if drawn else [])
 
 
 def _conditioning() -> Iterator[Claim]:
@@ -158,7 +160,7 @@ def _conditioning() -> Iterator[Claim]:
         yield CONDITIONING.claim(
             name,
             f"At k=4 these condition numbers agree within a factor {SIMILAR:g}: {which}.",
-            partial(_is_similar, ratio),
+            partial(_is_similar, ratio, name == "gamma-40"),
             # The thesis calls these two similar, in a basis that it does not give.
             role="open" if name == "gamma-40" else "claim",
         )

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from verify.claims.checks.accuracy import has_orders
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.montlaur.accuracy import GAMMAS, STOKES, has_orders, refinements, similar_errors
+from verify.claims.montlaur.accuracy import GAMMAS, STOKES, refinements, similar_errors
 from verify.claims.montlaur.operators import SIMILAR, condition_number
 from verify.judge.order import judge_exact_order
 from verify.judge.verdict import Verdict, all_of, decided
