@@ -223,7 +223,7 @@ def test_every_stepper_runs_with_every_method_that_can_take_it(method, stepper):
     if hasattr(method, "zeta") and hasattr(method, "gamma"):
         method = replace(method, gamma=1.0)
     case = Case(method, problem, MeshSpec(2), Stepping(STEPPERS[stepper], 1e-3, 3e-3))
-    if method.name == "labeur-wells" and stepper in ("heun", "rk4"):
+    if method.name in ("labeur-wells", "hdg", "hdiv-hdg", "mcs") and stepper in ("heun", "rk4"):
         with pytest.raises(InputError, match="no mass to step with"):
             case.solve()
     else:

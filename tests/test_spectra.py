@@ -24,7 +24,7 @@ def dense_eigenvalues(method, mesh):
     return linalg.eigvalsh(b @ linalg.solve(a[~p][:, ~p], b.T) - k[p][:, p], m[p][:, p])
 
 
-@pytest.mark.parametrize("n", [3, 7])
+@pytest.mark.parametrize("n", [3, 6])
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "ipmp"])
 def test_the_sparse_solve_agrees_with_a_dense_one(name, n):
     eigenvalues = dense_eigenvalues(METHODS[name](), MeshSpec(n))

@@ -9,6 +9,7 @@ from manufactured.equations import STRESSES
 from verify.claims.drawn_cases import Methods
 from verify.methods.base import Method
 from verify.methods.convection import CONVECTION_FORMS
+from verify.methods.galerkin import GalerkinPair
 from verify.methods.hdiv_dg import HdivDG
 from verify.methods.ipm import IPM
 from verify.methods.labeur_wells import LabeurWells
@@ -25,11 +26,12 @@ def variants(family: type[Method], /, **choices: Sequence[object]) -> Methods:
     return st.builds(family, **{name: st.sampled_from(values) for name, values in choices.items()})
 
 
-def pairs(family: type[Method], **choices: Sequence[object]) -> Methods:
+def pairs(family: type[GalerkinPair], **choices: Sequence[object]) -> Methods:
     options: dict[str, Sequence[object]] = {
         "convection": _CONVECTION,
         "grad_div": (0.0, 1.0),
         "delta": (0.0, 1.0),
+        "reconstruction": (False, True) if family.reconstruction_order is not None else (False,),
     }
     return variants(family, **options | choices)
 

@@ -1,25 +1,20 @@
 """What the built-in methods and steppers promise, and a control for each kind of check."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from hypothesis import strategies as st
 
-from manufactured.equations import STRESSES
 from verify.claims import drawn_methods as drawn
 from verify.claims import properties
 from verify.claims.checks.stability import first_beta_is_bounded
 from verify.claims.claim import Check, Claim, Paper, Section, Statement
 from verify.claims.drawn_cases import Methods
+from verify.claims.families import FAMILIES
 from verify.claims.search import for_all
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
-from verify.methods.discontinuous import DG1, DG2, DGClassic
 from verify.methods.hdiv_dg import HdivDG
-from verify.methods.ipm import IPM
-from verify.methods.lifted import CDG, LDG
-from verify.methods.mini import Mini
-from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
@@ -37,24 +32,6 @@ ENERGY = Section("methods.energy", "Energy", "energy")
 MOMENTUM = Section("methods.momentum", "Momentum", "momentum")
 INF_SUP = Section("methods.inf-sup", "Inf-sup stability", "inf-sup")
 
-_FAMILIES: dict[int, dict[str, Methods]] = {
-    dim: {
-        "taylor-hood": drawn.taylor_hood(dim),
-        "mini": drawn.pairs(Mini),
-        **({"p2-p0": drawn.pairs(P2P0)} if dim == 2 else {}),
-        "p2-bubble": drawn.pairs(P2Bubble),
-        "crouzeix-raviart": drawn.pairs(CrouzeixRaviart),
-        "hdiv-dg": drawn.hdiv_dg(dim),
-        "dg1": drawn.dg(DG1, dim, theta=(0.0,)),
-        "dg2": drawn.dg(DG2, dim),
-        "dg-classic": drawn.dg(DGClassic, dim, theta=(0.0,)),
-        "labeur-wells": drawn.labeur_wells(dim, stress=STRESSES),
-        "ipm": drawn.montlaur(IPM, dim, stress=STRESSES),
-        "cdg": drawn.montlaur(CDG, dim, stress=STRESSES),
-        "ldg": drawn.montlaur(LDG, dim, stress=STRESSES),
-    }
-    for dim in (2, 3)
-}
 _TAYLOR_HOOD = st.just(TaylorHood())
 
 
@@ -63,18 +40,22 @@ def _promised(
     promise: str,
     wording: str,
     check: Callable[[Methods, int], Check],
-    only: tuple[str, ...] = (),
-    quick_in_3d: tuple[str, ...] = (),
+    quick: Sequence[str],
+    quick_in_3d: Sequence[str] = (),
 ) -> Iterator[Claim]:
-    """A claim for each family and dimension, over those variants that make the promise."""
-    for dim, families in _FAMILIES.items():
-        for name, methods in families.items():
-            if not only or name in only:
+    """A claim for each family and dimension in which some variant makes the promise.
+
+    The quick profile has the named families. It leaves out those that share the terms in question
+    with a named one, or that their paper's claims test in the same way.
+    """
+    for dim in (2, 3):
+        for name, family in FAMILIES.items():
+            if dim in family.dims and promise in family.promises:
                 yield section.claim(
                     f"{name}.{dim}d",
                     f"In {dim}D, {name} {wording}.",
-                    check(drawn.promising(methods, promise), dim),
-                    profile="quick" if dim == 2 or name in quick_in_3d else "full",
+                    check(drawn.promising(family.variants(dim), promise), dim),
+                    profile="quick" if name in (quick if dim == 2 else quick_in_3d) else "full",
                 )
 
 
@@ -84,6 +65,16 @@ def _accuracy() -> Iterator[Claim]:
         "orders",
         "has its promised orders for the velocity, its gradient and the pressure",
         lambda methods, dim: properties.order_in_space(methods, dim, examples=3 if dim == 2 else 1),
+        quick=(
+            "taylor-hood",
+            "mini",
+            "p2-p0",
+            "crouzeix-raviart",
+            "hdiv-dg",
+            "dg2",
+            "hdiv-hdg",
+            "mcs",
+        ),
     )
     yield SPACE.control(
         "p2-p0",
@@ -110,6 +101,7 @@ def _accuracy() -> Iterator[Claim]:
         "exact_degrees",
         "reproduces the polynomial solutions that its spaces hold",
         properties.exactness,
+        quick=tuple(FAMILIES),
         quick_in_3d=(
             "taylor-hood",
             "mini",
@@ -133,7 +125,7 @@ def _structure() -> Iterator[Claim]:
         "divergence_free",
         "has no divergence at any point inside a cell",
         properties.divergence_free,
-        only=("hdiv-dg", "crouzeix-raviart", "ipm"),
+        quick=("hdiv-dg", "crouzeix-raviart", "scott-vogelius", "ipm", "hdiv-hdg"),
         quick_in_3d=("crouzeix-raviart",),
     )
     yield DIVERGENCE.claim(
@@ -160,7 +152,7 @@ def _structure() -> Iterator[Claim]:
         "pressure_robust",
         "keeps its velocity when a gradient is added to the force",
         properties.pressure_robustness,
-        only=("hdiv-dg", "ipm"),
+        quick=("hdiv-dg", "ipm", "p2-bubble", "bernardi-raugel", "scott-vogelius", "mcs"),
     )
     yield ROBUSTNESS.control(
         "crouzeix-raviart",
@@ -172,7 +164,16 @@ def _structure() -> Iterator[Claim]:
         "energy_stable",
         "with an energy-stable convection form loses exactly the energy that it dissipates",
         properties.energy_decay,
-        only=tuple(name for name in _FAMILIES[2] if name not in ("dg-classic", "cdg", "ldg")),
+        quick=(
+            "taylor-hood",
+            "mini",
+            "p2-p0",
+            "crouzeix-raviart",
+            "hdiv-dg",
+            "labeur-wells",
+            "ipm",
+            "hdg",
+        ),
         quick_in_3d=("taylor-hood", "mini", "crouzeix-raviart"),
     )
     for form in ("conservative", "convective"):
@@ -186,7 +187,7 @@ def _structure() -> Iterator[Claim]:
         "momentum_conserving",
         "with a momentum-conserving convection form gains exactly the impulse of the force",
         properties.momentum_conservation,
-        only=("taylor-hood", "mini", "p2-p0", "p2-bubble", "hdiv-dg", "labeur-wells"),
+        quick=("taylor-hood", "mini", "p2-p0", "hdiv-dg", "labeur-wells"),
     )
     yield MOMENTUM.control(
         "skew",
@@ -201,9 +202,14 @@ def _stability() -> Iterator[Claim]:
         "inf_sup_stable",
         "has no spurious pressure mode, and its inf-sup constant stays away from zero",
         properties.inf_sup_stability,
-        # The others have the spaces of dg2 or ipm, or are tested with their paper.
-        only=tuple(
-            n for n in _FAMILIES[2] if n not in ("dg1", "dg-classic", "cdg", "ldg", "labeur-wells")
+        quick=(
+            "taylor-hood",
+            "mini",
+            "p2-p0",
+            "p2-bubble",
+            "crouzeix-raviart",
+            "hdiv-dg",
+            "bernardi-raugel",
         ),
     )
     for unstable in (P1P1(), P1P0()):

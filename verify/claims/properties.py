@@ -26,7 +26,9 @@ def order_in_space(
     methods: Methods, dim: int = 2, expected: dict[str, float] | None = None, examples: int = 4
 ) -> Check:
     cases = drawn.smooth_cases(methods, dim, mesh_strategy=_coarse_meshes(dim))
-    return for_all(cases, partial(accuracy.converges_in_space, expected=expected), examples)
+    return for_all(
+        cases, partial(accuracy.converges_in_space, expected=expected), examples, costly=dim == 3
+    )
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
@@ -61,4 +63,4 @@ def momentum_conservation(methods: Methods, dim: int = 2) -> Check:
 
 def inf_sup_stability(methods: Methods, dim: int = 2) -> Check:
     cases = st.builds(Case, methods, drawn.domains(dim).map(at_rest), _coarse_meshes(dim))
-    return for_all(cases, stability.is_inf_sup_stable, examples=3 if dim == 2 else 1)
+    return for_all(cases, stability.is_inf_sup_stable, examples=3 if dim == 2 else 1, costly=True)

@@ -30,16 +30,22 @@ class _Counterexample(Exception):
     pass
 
 
-def for_all(cases: SearchStrategy[T], test: Callable[[T], Verdict], examples: int = 6) -> Check:
-    """Confirmed if every drawn case is. A refuted or failing case is shrunk, and reported."""
+def for_all(
+    cases: SearchStrategy[T], test: Callable[[T], Verdict], examples: int = 6, costly: bool = False
+) -> Check:
+    """Confirmed if every drawn case is. A refuted or failing case is shrunk, and reported.
+
+    A costly property draws no more cases in the larger profiles than in the quick one.
+    """
 
     def check(run: Run) -> Verdict:
         search = _Search(test)
+        # The first case is always the simplest, so one alone would draw nothing.
+        count = max(examples if costly else run.pick(examples, _THOROUGH * examples), 2)
 
         @hypothesis.seed(run.seed)
         @hypothesis.settings(
-            # The first case is always the simplest, so one alone would draw nothing.
-            max_examples=run.pick(max(examples, 2), _THOROUGH * examples),
+            max_examples=count,
             database=None,
             deadline=None,
             derandomize=False,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from manufactured.equations import Equations
 from manufactured.errors import InputError
@@ -16,6 +16,7 @@ from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Floats
+from verify.solve.linear import unpivoted_lu
 from verify.solve.system import System
 
 # The eigenvalues beta^2 are of order 1 at most. Zero ones come out near 1e-14.
@@ -54,14 +55,17 @@ def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> Inf
 
 def lowest_modes(system: System, stiffness: Matrix, all_mass: Matrix) -> tuple[int, float]:
     """The number of zero modes, and the first beta that is not zero, in these reduced norms."""
-    factor = splu((stiffness + system.reduce(system.constraint) - _SHIFT * all_mass).tocsc())
+    matrix = stiffness + system.reduce(system.constraint) - _SHIFT * all_mass
+    back_solve = unpivoted_lu(matrix)
     pressures = np.flatnonzero(system.is_pressure)
     mass = all_mass[pressures][:, pressures]
 
     def shifted_inverse(moments: Floats) -> Floats:
-        rhs = np.zeros((factor.shape[0], *moments.shape[1:]))
+        rhs = np.zeros((matrix.shape[0], *moments.shape[1:]))
         rhs[pressures] = -moments
-        return factor.solve(rhs)[pressures]
+        solution = back_solve(rhs)
+        # One correction wins back the digits that the small shift costs without pivoting.
+        return (solution + back_solve(rhs - matrix @ solution))[pressures]
 
     eigenvalues, vectors = _lowest_block(shifted_inverse, mass)
     kernel = vectors[:, eigenvalues < _ZERO_EIGENVALUE]

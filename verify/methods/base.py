@@ -72,6 +72,10 @@ class Spaces:
     recovers_pressure: bool = False
     # Whether to eliminate the unknowns inside each cell before factorising.
     condensed: bool = False
+    # Boundary values keep the data's moments, and so its flux, in place of a local projection.
+    boundary_moments: bool = False
+    # From the cell and facet functions, the whole facet velocity, where its space has only a part.
+    facet_of: Callable[[CF, CF], CF] | None = None
     # For a velocity space on which NGSolve's Grad is not du_i/dx_j.
     gradient_of: Callable[[CF], CF] = ng.Grad
 
@@ -120,12 +124,12 @@ class Method(ABC):
     def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
         """C(w)."""
 
-    @abstractmethod
     def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         """The rate at which (u, p) loses energy in the wind w, between walls at rest.
 
         State it as the stability theorem does, apart from the forms: they are checked against it.
         """
+        raise NotImplementedError(f"{self.name} states no dissipation")
 
     def mass(self, s: Setting, u: Field, v: Field) -> Form:
         """M."""
@@ -160,6 +164,9 @@ class Method(ABC):
 
     def pressure_norm(self, s: Setting, p: Field, q: Field) -> Form:
         return s.cells(p.value * q.value)
+
+    def own_mesh(self, mesh: Triangulation) -> Triangulation:
+        return mesh
 
     def degree(self, dim: int) -> int:
         """The highest degree among the shape functions, which sets the quadrature."""

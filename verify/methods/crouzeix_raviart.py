@@ -23,6 +23,8 @@ class CrouzeixRaviart(GalerkinPair):
 
     name = "crouzeix-raviart"
     order_range = (1, 1)
+    # Only its mean flux is the same on both sides of a facet.
+    reconstruction_order = 0
     order: int = 1
 
     @property
@@ -30,7 +32,8 @@ class CrouzeixRaviart(GalerkinPair):
         # The skew form tests the jumps of v with a quadratic flux, and only constants cancel.
         return Promises(
             orders=Orders.optimal(1),
-            exact_degrees=None if self.convection == "skew" else (1, 0),
+            exact_degrees=None if self.convection == "skew" or self.reconstruction else (1, 0),
+            pressure_robust=self.reconstruction,
             inf_sup_stable=True,
             divergence_free=True,
             energy_stable=self.convection in ("skew", "rotational"),

@@ -2,15 +2,17 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import ngsolve as ng
 import numpy as np
 from numpy.typing import NDArray
 
-from manufactured.errors import require_one_of
-from verify.methods.base import Method, Orders, Promises, Spaces
+from manufactured.errors import InputError, require_one_of
+from verify.methods.base import Assembled, Method, Orders, Promises, Spaces
 from verify.methods.convection import CONVECTION_FORMS
 from verify.methods.fields import Field, Wind
+from verify.methods.reconstruction import reconstructed_load
 from verify.methods.setting import Form, Setting
 from verify.methods.terms import inner, speed, stress_power, tau
 
@@ -43,15 +45,24 @@ def lagrange_pressure(s: Setting, order: int, **flags: int) -> ng.FESpace:
 
 @dataclass(frozen=True, kw_only=True)
 class GalerkinPair(Method):
+    # The degree of the H(div) space to reconstruct in, for a pair that can.
+    reconstruction_order: ClassVar[int | None] = None
+
     convection: str = "divergence"
     # delta (|u| div u, div v): Chen and Williams (2020), section 8. It acts with convection only.
     delta: float = 0.0
     grad_div: float = 0.0
+    reconstruction: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_one_of("convection", self.convection, CONVECTION_FORMS)
         self._require_not_negative("delta", "grad_div")
+        if self.reconstruction and self.reconstruction_order is None:
+            raise InputError(
+                f"{self.name} has no reconstruction, which is for the stable pairs with a "
+                "discontinuous pressure and a velocity that is not divergence-free"
+            )
 
     @abstractmethod
     def pair(self, s: Setting) -> tuple[ng.FESpace, ng.FESpace]:
@@ -63,6 +74,11 @@ class GalerkinPair(Method):
 
     def viscous(self, s: Setting, u: Field, v: Field) -> Form:
         return s.cells(s.nu * inner(tau(u, self.stress), v.grad) + self.grad_div * u.div * v.div)
+
+    def assembled(self, s: Setting) -> Assembled | None:
+        if not self.reconstruction or self.reconstruction_order is None:
+            return None
+        return reconstructed_load(s, self.pair(s)[0], self.reconstruction_order)
 
     def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
         form = CONVECTION_FORMS[self.convection]
@@ -85,7 +101,9 @@ class GalerkinPair(Method):
         form = CONVECTION_FORMS[self.convection]
         return Promises(
             orders=Orders.optimal(min(degrees[0], degrees[1] + 1)) if degrees else None,
-            exact_degrees=degrees,
+            # The reconstruction changes the force, and not the terms that balance it.
+            exact_degrees=None if self.reconstruction else degrees,
+            pressure_robust=self.reconstruction,
             inf_sup_stable=degrees is not None,
             energy_stable=form.conserves_energy,
             momentum_conserving=form.conserves_momentum,

@@ -16,6 +16,28 @@ from verify.methods.terms import absolute, is_inflow, jump, mean, negative_part,
 from verify.problems.problem import Problem
 
 
+def normal_continuous_convection(
+    s: Setting, w: Wind, u: Field, v: Field, zeta: float, theta: float
+) -> Form:
+    """(3.7), which is (4.3) once div w = 0, with upwinding where the flow enters."""
+    flux = w.u.value * s.n
+    transport = (u.grad * w.u.value + (1 - theta) / 2 * w.u.div * u.value) * v.value
+    inflow = -is_inflow(w.about.u.value * s.n) * flux
+    # The terms in theta are those of (11) in Chen, Li, Drapaca and Cimbala (2021).
+    return (
+        s.cells(transport - theta * (u.grad * v.value) * w.u.value)
+        + s.facets(upwind(s, w, u, v, zeta) + theta * (mean(v) * s.n) * (jump(u) * mean(w.u)))
+        + s.sides(inflow * (u.value * v.value), "velocity")
+        + s.sides(theta / 2 * (w.u.value * u.value) * (v.value * s.n), "traction")
+    )
+
+
+def inflow_load(s: Setting, v: Field) -> Form:
+    """The upwind value where the flow enters through a velocity side."""
+    inflow = negative_part(s.boundary_flux) * (s.data.u.value * v.value)
+    return s.for_convection().sides(inflow, "velocity")
+
+
 @dataclass(frozen=True, kw_only=True)
 class HdivDG(EtaPenaltyMethod):
     """BDM or Raviart-Thomas velocity, discontinuous pressure, and interior penalty.
@@ -67,23 +89,10 @@ class HdivDG(EtaPenaltyMethod):
         )
 
     def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
-        """(3.7), which is (4.3) once div w = 0, with upwinding where the flow enters."""
-        theta, flux = self.theta, w.u.value * s.n
-        transport = (u.grad * w.u.value + (1 - theta) / 2 * w.u.div * u.value) * v.value
-        inflow = -is_inflow(w.about.u.value * s.n) * flux
-        # The terms in theta are those of (11) in Chen, Li, Drapaca and Cimbala (2021).
-        return (
-            s.cells(transport - theta * (u.grad * v.value) * w.u.value)
-            + s.facets(
-                upwind(s, w, u, v, self.zeta) + theta * (mean(v) * s.n) * (jump(u) * mean(w.u))
-            )
-            + s.sides(inflow * (u.value * v.value), "velocity")
-            + s.sides(theta / 2 * (w.u.value * u.value) * (v.value * s.n), "traction")
-        )
+        return normal_continuous_convection(s, w, u, v, self.zeta, self.theta)
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
-        inflow = negative_part(s.boundary_flux) * (s.data.u.value * v.value)
-        return super().load(s, v, q) + s.for_convection().sides(inflow, "velocity")
+        return super().load(s, v, q) + inflow_load(s, v)
 
     def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         upwinding = self.zeta * absolute(w.u.value * s.n) * (jump(u) * jump(u))  # (6.18)

@@ -8,6 +8,7 @@ import ngsolve as ng
 from manufactured.errors import InputError
 from verify.methods.base import Orders, Promises, Spaces
 from verify.methods.fields import CF, Field, State, Wind
+from verify.methods.hdiv_dg import inflow_load
 from verify.methods.penalised import InteriorPenaltyMethod
 from verify.methods.setting import Form, Setting
 from verify.methods.solenoidal import solenoidal_basis
@@ -18,7 +19,6 @@ from verify.methods.terms import (
     jump,
     jump_product,
     mean_traction,
-    negative_part,
     normal_jump_product,
     pressure_on_jumps,
     sign,
@@ -110,8 +110,7 @@ class SolenoidalDG(InteriorPenaltyMethod):
         form = super().load(s, v, q)
         if q.facet is not None or not self.solenoidal:
             form += s.sides((g * s.n) * trace(q), "velocity")
-        inflow = negative_part(s.boundary_flux) * (g * v.value)
-        return form + s.for_convection().sides(inflow, "velocity")
+        return form + inflow_load(s, v)
 
     def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         """For a wind whose normal component is continuous, and zero on the walls."""

@@ -1,7 +1,4 @@
-"""The hybrid method of Labeur and Wells (2012), whose equation numbers these are.
-
-The facet momentum equation (3.25) is negated, which makes the Stokes operator symmetric.
-"""
+"""The hybrid method of Labeur and Wells (2012). Its forms are in hybrid.py."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -10,36 +7,24 @@ import ngsolve as ng
 import numpy as np
 
 from manufactured.errors import InputError, require_one_of
-from verify.methods.base import Method, Orders, Promises, Spaces
-from verify.methods.fields import CF, Field, State, Wind
+from verify.methods.base import Orders, Promises, Spaces
+from verify.methods.fields import CF, Field
 from verify.methods.galerkin import fixed_components, lagrange_pressure, lagrange_velocity
+from verify.methods.hybrid import HybridMethod, h_K
 from verify.methods.setting import Form, Setting
 from verify.methods.terms import (
-    absolute,
     gap,
-    inner,
-    is_inflow,
-    natural_load,
-    negative_part,
-    stress_power,
-    tau,
-    trace,
 )
-from verify.problems.problem import Problem
 from verify.problems.triangulation import Triangulation
 
 _CONTINUITY = ("continuous", "discontinuous")
-# On a cell's boundary this is the cell's height over the facet. With it alpha = 6 k^2 is coercive
-# on every triangle; with the diameter it is not on stretched ones.
-h_K = ng.specialcf.mesh_size
 
 
 @dataclass(frozen=True, kw_only=True)
-class LabeurWells(Method):
+class LabeurWells(HybridMethod):
     """Discontinuous cell unknowns, coupled through unknowns on the facets and condensed out."""
 
     name = "labeur-wells"
-    stress: str = "symmetric"
     # None stands for the velocity's order.
     pressure_order: int | None = None
     # None stands for 6 order^2, and for 8 order^2 with a continuous pressure (section 7.1).
@@ -107,77 +92,23 @@ class LabeurWells(Method):
         fixed = np.concatenate([np.zeros(velocity.ndof, bool), fixed_components(s, facet_velocity)])
         return Spaces((velocity, facet_velocity), pressure, fixed=fixed, condensed=True)
 
-    def mass_flux(self, s: Setting, w: State | Wind) -> CF:
-        """The normal component of (3.8)."""
-        return w.u.value * s.n + self._pressure_weight(s) * gap(w.p)
-
-    def viscous(self, s: Setting, u: Field, v: Field) -> Form:
-        """The terms in nu of (3.24) and (3.25), with the flux (3.14)."""
-        consistency = (tau(u, self.stress) * s.n) * gap(v)
-        symmetry = (tau(v, self.stress) * s.n) * gap(u)
-        penalty = 2 * self.penalty / h_K * gap(u) * gap(v)
-        inside = s.cells(s.nu * inner(tau(u, self.stress), v.grad))
-        return inside + s.cell_boundaries(s.nu * (penalty - consistency - symmetry))
-
-    def continuity(self, s: Setting, u: Field, q: Field) -> Form:
-        """(3.22) and (3.23), integrated by parts."""
-        return super().continuity(s, u, q) + s.cell_boundaries((gap(u) * s.n) * trace(q))
-
     def stabilisation(self, s: Setting, p: Field, q: Field) -> Form:
-        return s.cell_boundaries(self._pressure_weight(s) * gap(p) * gap(q))
-
-    def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
-        """The advective terms of (3.24) and (3.25)."""
-        chi, flux = self.chi, self.mass_flux(s, w)
-        inflow = is_inflow(self.mass_flux(s, w.about))  # the paper's lambda
-        conservative, advective = -(v.grad * w.u.value) * u.value, (u.grad * w.u.value) * v.value
-        transported = chi * u.value - inflow * gap(u)
-        facets = flux * (transported * gap(v) - (1 - chi) * gap(u) * trace(v))
-        open_side = (chi - is_inflow(trace(w.about.u) * s.n)) * (trace(w.u) * s.n)
-        return (
-            s.cells(chi * conservative + (1 - chi) * advective)
-            + s.cell_boundaries(facets)
-            + s.sides(open_side * (trace(u) * trace(v)), "traction")
-        )
-
-    def load(self, s: Setting, v: Field, q: Field) -> Form:
-        """By (2.5), the datum h has the advective flux too where flow enters an open side."""
-        form = s.cells(s.force * v.value) + natural_load(s, trace(v))
-        if not s.problem.has_exact_solution:
-            return form
-        entering = negative_part(s.boundary_flux) * (s.data.u.value * trace(v))
-        return form + s.for_convection().sides(entering, "traction")
-
-    def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
-        """(4.14)."""
-        upwinding = absolute(self.mass_flux(s, w)) / 2 * (gap(u) * gap(u))
-        viscous = 2 * s.nu * gap(u) * (self.penalty / h_K * gap(u) - tau(u, self.stress) * s.n)
-        pressure = self._pressure_weight(s) * gap(p) * gap(p)
-        open_side = absolute(trace(w.u) * s.n) / 2 * (trace(u) * trace(u))
-        return (
-            s.cells(s.nu * stress_power(u, self.stress))
-            + s.cell_boundaries(upwinding + viscous + pressure)
-            + s.sides(open_side, "traction")
-        )
-
-    def fit(self, s: Setting, u: Field, v: Field) -> Form:
-        return self.mass(s, u, v) + s.cell_boundaries(h_K * gap(u) * gap(v))
-
-    def velocity_norm(self, s: Setting, u: Field, v: Field) -> Form:
-        return super().velocity_norm(s, u, v) + s.cell_boundaries(gap(u) * gap(v) / h_K)
+        return s.cell_boundaries(self.pressure_weight(s) * gap(p) * gap(q))
 
     def pressure_norm(self, s: Setting, p: Field, q: Field) -> Form:
         return super().pressure_norm(s, p, q) + s.cell_boundaries(h_K * gap(p) * gap(q))
 
-    def refusal(self, problem: Problem) -> str | None:
-        if self.facets == "discontinuous" and not problem.viscosity and problem.sides("slip"):
-            return "with no viscosity, nothing fixes a discontinuous facet velocity on a slip wall"
-        return super().refusal(problem)
+    @property
+    def facets_are_discontinuous(self) -> bool:
+        return self.facets == "discontinuous"
+
+    @property
+    def conservative_share(self) -> float:
+        return self.chi
 
     def coercive_on(self, mesh: Triangulation, nu: float) -> Self:
-        """With heights for h, the trace constant is the same on every simplex."""
-        needed = (mesh.dim + 1) * self.order * (self.order + mesh.dim - 1)
-        return self if self.penalty >= needed else replace(self, alpha=float(needed))
+        needed = self.sufficient_penalty(mesh.dim)
+        return self if self.penalty >= needed else replace(self, alpha=needed)
 
-    def _pressure_weight(self, s: Setting) -> CF:
+    def pressure_weight(self, s: Setting) -> CF:
         return self.pressure_penalty * h_K / (s.nu + 1)

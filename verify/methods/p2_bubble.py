@@ -18,6 +18,7 @@ class P2Bubble(GalerkinPair):
 
     name = "p2-bubble"
     order_range = (2, 2)
+    reconstruction_order = 2
 
     @property
     def promises(self) -> Promises:

@@ -16,6 +16,7 @@ class P2P0(GalerkinPair):
 
     name = "p2-p0"
     order_range = (2, 2)
+    reconstruction_order = 1
 
     @property
     def promises(self) -> Promises:

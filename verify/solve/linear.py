@@ -79,7 +79,7 @@ class Factor:
         scaled = sparse.csr_array(weights @ matrix @ weights)
         scaled.data[abs(scaled.data) < _NOISE] = 0
         scaled.eliminate_zeros()
-        fast = partial(_ngsolve_factor, solver="sparsecholesky") if symmetric else _unpivoted_lu
+        fast = partial(_ngsolve_factor, solver="sparsecholesky") if symmetric else unpivoted_lu
         attempts: list[tuple[Callable[[Matrix], BackSolve], float]] = [
             *((fast, shift) for shift in _SHIFTS_WITHOUT_PIVOTING),
             # Pivoting copes with any regular matrix, at ten to fifty times the cost.
@@ -124,7 +124,7 @@ class Factor:
         return False
 
 
-def _unpivoted_lu(matrix: Matrix) -> BackSolve:
+def unpivoted_lu(matrix: Matrix) -> BackSolve:
     options = {"SymmetricMode": True}
     return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
 

@@ -35,7 +35,7 @@ class System:
             raise InputError(f"{method} cannot solve this problem: {reason}")
         self.method, self.problem = method, problem
         axes = problem.periodic_axes
-        grid = Grid(mesh.triangulate(problem.domain, axes), problem.domain, axes)
+        grid = Grid(method.own_mesh(mesh.triangulate(problem.domain, axes)), problem.domain, axes)
         setting = Setting(problem, grid, method.stress, method.crosses_seams)
         degree = method.degree(problem.dim)
         self.bilinear = setting.exact_to(2 * degree, convection=3 * degree)
@@ -53,10 +53,11 @@ class System:
         self._find_unknowns()
 
     def _split(self, functions: list[CF]) -> State:
-        count = len(self.spaces.velocity)
-        return State(
-            Field.of(functions[:count], self.spaces.gradient_of), Field.of(functions[count:])
-        )
+        spaces, count = self.spaces, len(self.spaces.velocity)
+        velocity = functions[:count]
+        if spaces.facet_of is not None:
+            velocity[1] = spaces.facet_of(*velocity)
+        return State(Field.of(velocity, spaces.gradient_of), Field.of(functions[count:]))
 
     def _find_unknowns(self) -> None:
         spaces = self.spaces
@@ -219,7 +220,12 @@ class System:
 
         def evaluate() -> Floats:
             for component in constrained:
-                component.Set(datum, definedon=region, bonus_intorder=_BOUNDARY_DATA_BONUS)
+                component.Set(
+                    datum,
+                    definedon=region,
+                    dual=self.spaces.boundary_moments,
+                    bonus_intorder=_BOUNDARY_DATA_BONUS,
+                )
             return np.where(self.fixed, values_of(function.vec), 0.0)
 
         return self._in_time(evaluate, self.problem.flow.unsteady)

@@ -15,7 +15,7 @@ from verify.problems.meshes import MeshSpec
 _ENOUGH_DOFS = {
     Outcome.CONFIRMED: (2_000, 2_000),
     Outcome.REFUTED: (20_000, 10_000),
-    Outcome.INCONCLUSIVE: (100_000, 30_000),
+    Outcome.INCONCLUSIVE: (100_000, 70_000),
     Outcome.ERROR: (0, 0),
 }
 _MOST_TIME_LEVELS = 7
@@ -59,7 +59,7 @@ def finer_meshes(mesh: MeshSpec, dim: int) -> Iterator[MeshSpec]:
     In 3D halving costs too much, so a structured mesh grows by smaller steps.
     """
     if dim == 3 and mesh.kind in ("structured", "flipped"):
-        yield from (replace(mesh, n=n) for n in (2, 3, 4, 6, 8, 12, 16, 24) if n >= mesh.n)
+        yield from (replace(mesh, n=n) for n in (2, 3, 4, 6, 8, 10, 12, 16, 24) if n >= mesh.n)
     else:
         yield from (mesh.refined(times) for times in range(12))
 

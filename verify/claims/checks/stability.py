@@ -10,7 +10,7 @@ from verify.measure.case import Case
 from verify.measure.spectra import InfSup, inf_sup
 
 # The finest mesh, in squares or cubes a side times the degree.
-_FINEST = {2: 48, 3: 8}
+_FINEST = {2: 96, 3: 12}
 
 
 def judge_levels(levels: Sequence[InfSup]) -> Verdict:
