@@ -9,9 +9,12 @@ nox.options.default_venv_backend = "venv"
 nox.options.reuse_venv = "yes"
 nox.options.sessions = ["lint", "tests", "verify"]
 
+# Compiling every module of every library takes a minute, and few of them are ever imported.
+_PIP_OPTIONS = ("--quiet", "--no-compile", "--constraint", str(Path("constraints.txt").resolve()))
+
 
 def _install(session: nox.Session, extras: str = "") -> None:
-    session.install("--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}")
+    session.install(*_PIP_OPTIONS, "--editable", f".{extras}")
 
 
 @nox.session
@@ -47,7 +50,7 @@ def package(session: nox.Session) -> None:
         (wheel,) = Path().glob("*.whl")
         for source in (str(wheel), f"git+{checkout.as_uri()}"):
             session.run("pip", "uninstall", "--quiet", "--yes", "flowverify")
-            session.install("--quiet", "--constraint", str(checkout / "constraints.txt"), source)
+            session.install(*_PIP_OPTIONS, source)
             session.run("flowverify", "run", "chen-williams.table1.delta0.k1.n10")
 
 

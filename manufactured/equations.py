@@ -4,6 +4,7 @@ Flow:    u_t + (w . grad) u - div(nu tau(u)) + (nu / permeability) u + grad p = 
 Scalar:  c_t + w . grad c - nu laplace c = f
 
 The wind w is absent (Stokes, Brinkman), given (Oseen, scalar) or u itself (Navier-Stokes, Euler).
+Euler and scalar transport have no term in nu.
 """
 
 from dataclasses import dataclass
@@ -23,7 +24,8 @@ from manufactured.calculus import (
 from manufactured.errors import InputError, require_one_of
 from manufactured.solutions import Flow, Scalar
 
-KINDS = ("stokes", "oseen", "navier-stokes", "euler", "brinkman", "convection-diffusion")
+_SCALAR_KINDS = ("convection-diffusion", "transport")
+KINDS = ("stokes", "oseen", "navier-stokes", "euler", "brinkman", *_SCALAR_KINDS)
 STRESSES = ("gradient", "symmetric", "full")
 
 
@@ -36,7 +38,7 @@ class Equations:
     def __post_init__(self) -> None:
         require_one_of("equations", self.kind, KINDS)
         for name, kinds in (
-            ("wind", ("oseen", "convection-diffusion")),
+            ("wind", ("oseen", *_SCALAR_KINDS)),
             ("permeability", ("brinkman",)),
         ):
             given = getattr(self, name) is not None
@@ -52,7 +54,15 @@ class Equations:
 
     @property
     def viscous(self) -> bool:
-        return self.kind != "euler"
+        return self.kind not in ("euler", "transport")
+
+    @property
+    def scalar(self) -> bool:
+        return self.kind in _SCALAR_KINDS
+
+    @property
+    def viscosity(self) -> sp.Expr:
+        return nu if self.viscous else sp.S.Zero
 
     @property
     def drag(self) -> sp.Expr:
@@ -80,9 +90,8 @@ def viscous_stress(velocity_gradient: sp.Matrix, stress: str) -> sp.Matrix:
 
 def total_stress(equations: Equations, flow: Flow, stress: str) -> sp.Matrix:
     """nu tau(u) - p I."""
-    viscosity = nu if equations.viscous else 0
     tau = viscous_stress(jacobian(flow.velocity), stress)
-    return viscosity * tau - flow.pressure * sp.eye(flow.dim)
+    return equations.viscosity * tau - flow.pressure * sp.eye(flow.dim)
 
 
 def forcing(equations: Equations, solution: Flow | Scalar, stress: str = "gradient") -> Vector:
@@ -90,7 +99,8 @@ def forcing(equations: Equations, solution: Flow | Scalar, stress: str = "gradie
     if isinstance(solution, Scalar):
         slope = gradient(solution.value, solution.dim)
         transport = sp.Matrix(equations.wind).dot(slope)
-        return (sp.diff(solution.value, t) + transport - nu * divergence(tuple(slope)),)
+        diffusion = equations.viscosity * divergence(tuple(slope))
+        return (sp.diff(solution.value, t) + transport - diffusion,)
     u = sp.Matrix(solution.velocity)
     force = u.diff(t) + equations.drag * u
     force -= tensor_divergence(total_stress(equations, solution, stress))
@@ -105,5 +115,7 @@ def traction(
 ) -> Vector:
     """(nu tau(u) - p I) n, or a scalar's diffusive flux nu grad c . n."""
     if isinstance(solution, Scalar):
-        return (nu * gradient(solution.value, solution.dim).dot(sp.Matrix(normal)),)
+        return (
+            equations.viscosity * gradient(solution.value, solution.dim).dot(sp.Matrix(normal)),
+        )
     return tuple(total_stress(equations, solution, stress) * sp.Matrix(normal))

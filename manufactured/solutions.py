@@ -26,8 +26,12 @@ class Flow:
         return len(self.velocity)
 
     @property
+    def parts(self) -> Vector:
+        return (*self.velocity, self.pressure)
+
+    @property
     def unsteady(self) -> bool:
-        return any(part.has(t) for part in (*self.velocity, self.pressure))
+        return any(part.has(t) for part in self.parts)
 
     def initial_data(self) -> Vector:
         return tuple(part.subs(t, 0) for part in self.velocity)
@@ -44,8 +48,15 @@ class Scalar:
     dim: int
 
     @property
+    def parts(self) -> Vector:
+        return (self.value,)
+
+    @property
     def unsteady(self) -> bool:
         return bool(self.value.has(t))
 
     def initial_data(self) -> Vector:
         return (self.value.subs(t, 0),)
+
+    def __str__(self) -> str:
+        return f"c = {self.value}"

@@ -35,6 +35,13 @@ def test_a_singular_solution_costs_order(command):
     assert result.json["orders"]["velocity_h1"] == pytest.approx(0.544, abs=0.03)
 
 
+def test_a_scalar_has_errors_of_its_own(command):
+    result = command(
+        "converge", "scalar-hdg", "boundary-layer", "--nu", 1, "--n", 4, 8, 16, "--json"
+    )
+    assert (result.status, list(result.json["orders"])) == (0, ["scalar_l2", "scalar_h1"])
+
+
 def test_two_levels_are_inconclusive(command):
     result = command("converge", "mini", "polynomial-stokes", "--n", 4, 8)
     assert result.status == 1
@@ -81,6 +88,9 @@ def test_list(command, what, name):
         ("solve mini kovasznay --n 4 --stepper bfd2", "Did you mean bdf2"),
         ("solve mini kovasznay --n 4 --set stepper.theta=1", "has no parameters"),
         ("solve mini boundary-layer --n 4", "the problem is scalar"),
+        ("solve supg kovasznay --n 4", "the problem is a flow"),
+        ("infsup supg --n 2 4 8", "no pressure unknown"),
+        ("solve stabilised kovasznay --n 4 --set terms=residual", "use terms=jumps"),
         ("solve p2-p0 ethier-steinman --n 2", "in 3D"),
         ("solve mini absent.toml --n 4", "No such file"),
         ("converge mini kovasznay --n 4 4 8", "only once"),

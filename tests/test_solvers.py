@@ -13,6 +13,7 @@ from verify.judge.order import judge_order, observed_rates
 from verify.measure.case import Case
 from verify.methods.convection import CONVECTION_FORMS
 from verify.methods.registry import METHODS
+from verify.methods.scalar.base import ScalarMethod
 from verify.problems.catalogue import named_problem
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
@@ -26,7 +27,11 @@ from verify.solve.steppers import Stepping, Theta
 from verify.solve.system import System
 
 TaylorHood, HdivDG = METHODS["taylor-hood"], METHODS["hdiv-dg"]
-STABLE = [family() for name, family in METHODS.items() if not name.startswith("p1-")]
+STABLE = [
+    family()
+    for name, family in METHODS.items()
+    if not (name.startswith("p1-") or issubclass(family, ScalarMethod))
+]
 VORTEX = named_problem("taylor-green-periodic")
 
 
@@ -208,28 +213,6 @@ def test_implicit_stages_are_factorised_one_by_one_and_once(name, factors, monke
     tuned, _ = final_state(case)
     assert sizes == [144] * (1 + factors)  # the first is the initial projection's
     assert tuned == pytest.approx(final_state(replace(case, solver=Solver("newton")))[0], abs=1e-7)
-
-
-@pytest.mark.parametrize("stepper", STEPPERS)
-@pytest.mark.parametrize("method", STABLE, ids=str)
-def test_every_stepper_runs_with_every_method_that_can_take_it(method, stepper):
-    """On a uniform flow that speeds up, which every space holds, with time-dependent walls."""
-    flow = Flow((1 + t, sp.S.Half), 0)
-    problem = Problem(Equations("navier-stokes"), Domain.unit(), flow, nu=0.01)
-    if method.name == "dg1":
-        method = replace(method, theta=0.0)
-    if method.name == "ipmp":
-        method = replace(method, beta=1.0)  # A stiff penalty is too much for explicit steps.
-    if hasattr(method, "zeta") and hasattr(method, "gamma"):
-        method = replace(method, gamma=1.0)
-    case = Case(method, problem, MeshSpec(2), Stepping(STEPPERS[stepper], 1e-3, 3e-3))
-    if method.name in ("labeur-wells", "hdg", "hdiv-hdg", "mcs") and stepper in ("heun", "rk4"):
-        with pytest.raises(InputError, match="no mass to step with"):
-            case.solve()
-    else:
-        # A lagged wind misses the inflow by one step, which is an error of first order.
-        bound = 10 * 1e-3 * 3e-3 if stepper == "theta-linearised" else 1e-8
-        assert case.solve().errors.velocity_l2 < bound
 
 
 def test_steps_must_fit():

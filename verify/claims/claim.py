@@ -1,7 +1,7 @@
 """A claim, and the text that it belongs to."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeVar
 
 from verify.judge.verdict import Outcome, Verdict
@@ -19,6 +19,8 @@ class Run:
     profile: str = "quick"
     seed: int = 0
     solved: Mapping[Case, Solved] = field(default_factory=dict)
+    # A counterexample that is expected needs no explaining, so it is not made smaller.
+    shrinks: bool = True
 
     def pick(self, quick: T, otherwise: T) -> T:
         return quick if self.profile == "quick" else otherwise
@@ -54,6 +56,9 @@ class Claim:
     @property
     def expected(self) -> Outcome:
         return Outcome.CONFIRMED if self.role == "claim" else Outcome.REFUTED
+
+    def verdict(self, run: Run) -> Verdict:
+        return self.check(replace(run, shrinks=self.role == "claim"))
 
     def runs_in(self, profile: str) -> bool:
         return PROFILES.index(self.profile) <= PROFILES.index(profile)

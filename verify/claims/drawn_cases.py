@@ -21,6 +21,7 @@ from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.problems.triangulation import Floats
 from verify.solve.evolution import Evolution
+from verify.solve.splitting import Chorin
 from verify.solve.stage import Solver
 from verify.solve.steppers import Midpoint, Stepper, Stepping
 from verify.solve.system import System
@@ -137,15 +138,9 @@ def with_discrete_pressure(method: Method, problem: Problem) -> Problem:
 
 
 @st.composite
-def pulsating_cases(
-    draw: st.DrawFn, methods: Methods, steppers: st.SearchStrategy[Stepper], stiff: bool = True
-) -> Case:
-    """Exact in space, with boundary data that depend on time.
-
-    Explicit schemes need a problem that is not stiff to be stable, and Runge-Kutta schemes need
-    one to show more than their stage order plus one.
-    """
-    method, mesh = draw(methods), draw(meshes((2, 3)))
+def pulsating_cases(draw: st.DrawFn, methods: Methods, stepper: Stepper) -> Case:
+    """Exact in space, with boundary data that depend on time."""
+    method, mesh, stiff = draw(methods), draw(meshes((2, 3))), stepper.keeps_order_when_stiff
     assert method.promises.exact_degrees is not None
     velocity_degree, pressure_degree = method.promises.exact_degrees
     viscosities = (0.5, 1.0) if stiff else (0.001, 0.002)
@@ -154,9 +149,13 @@ def pulsating_cases(
     flows = partial(drawn_flows.pulsating_flows, (min(velocity_degree, 2), min(pressure_degree, 1)))
     problem = draw(steady_problems(method, flows, 2, kinds, viscosities))
     problem = with_discrete_pressure(method, problem)
-    stepper = draw(steppers)
+    if isinstance(stepper, Chorin):
+        problem = problem.with_boundary(dict.fromkeys(problem.sides("slip"), "slip"))
     # A high order would reach round-off before it has enough levels.
-    stepping = Stepping(stepper, dt=1 / 16 if stepper.order < 5 else 1 / 8, t_end=0.5)
+    steps = 8 if stepper.order < 5 else 4
+    # Explicit Euler steps of convection must be short to be stable.
+    t_end = 0.5 if stiff or stepper.order > 1 else 1 / 16
+    stepping = Stepping(stepper, t_end / steps, t_end)
     return Case(fitted(method, problem, mesh), problem, mesh, stepping, TO_ROUND_OFF)
 
 

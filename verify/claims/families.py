@@ -21,6 +21,7 @@ from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
 from verify.methods.p3_p0 import P3P0
 from verify.methods.scott_vogelius import ScottVogelius
+from verify.methods.stabilised import Stabilised
 
 _ACCURATE = ("orders", "exact_degrees")
 _STABLE = (*_ACCURATE, "inf_sup_stable")
@@ -61,6 +62,12 @@ FAMILIES = {
         lambda dim: drawn.pairs(ScottVogelius, order=range(dim, 4)), _CONSERVING + _SOLENOIDAL
     ),
     "crouzeix-raviart": Family(_pair(CrouzeixRaviart), (*_STABLE, *_SOLENOIDAL, "energy_stable")),
+    "stabilised": Family(
+        lambda _: (
+            drawn.pairs(Stabilised, order=(1, 2)) | drawn.pairs(Stabilised, pressure_order=(0,))
+        ),
+        _CONSERVING,
+    ),
     "hdiv-dg": Family(drawn.hdiv_dg, _CONSERVING + _SOLENOIDAL),
     "dg1": Family(partial(drawn.dg, DG1, theta=(0.0,)), (*_ACCURATE, "energy_stable")),
     "dg2": Family(partial(drawn.dg, DG2), (*_STABLE, "energy_stable")),

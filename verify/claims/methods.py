@@ -33,6 +33,18 @@ MOMENTUM = Section("methods.momentum", "Momentum", "momentum")
 INF_SUP = Section("methods.inf-sup", "Inf-sup stability", "inf-sup")
 
 _TAYLOR_HOOD = st.just(TaylorHood())
+_QUICK_STEPPERS = (
+    "bdf1",
+    "bdf3",
+    "midpoint",
+    "theta",
+    "theta-linearised",
+    "radau2",
+    "radau3",
+    "sdirk2",
+    "heun",
+    "rk4",
+)
 
 
 def _promised(
@@ -87,9 +99,9 @@ def _accuracy() -> Iterator[Claim]:
             name,
             f"{stepper} has order {stepper.order} for the velocity and {stepper.pressure_order} "
             "for the pressure, with boundary data that depend on time.",
-            properties.order_in_time(exact_in_space, stepper),
-            # Montlaur's tables check these in the quick profile.
-            profile="full" if name.startswith(("radau-ia", "lobatto", "sdirk3")) else "quick",
+            properties.order_in_time(_TAYLOR_HOOD if name == "chorin" else exact_in_space, stepper),
+            # The claims of Montlaur and Lederer check the others in the quick profile.
+            profile="quick" if name in _QUICK_STEPPERS else "full",
         )
     yield TIME.control(
         "off-centre",

@@ -8,11 +8,11 @@ from verify.claims import drawn_cases as drawn
 from verify.claims.checks import accuracy, stability, structure
 from verify.claims.claim import Check
 from verify.claims.drawn_cases import Methods
+from verify.claims.drawn_flows import polynomials
 from verify.claims.search import for_all
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.problems.meshes import MeshSpec
-from verify.solve.runge_kutta import ImplicitRungeKutta, ProjectedRungeKutta
 from verify.solve.steppers import Stepper
 
 
@@ -32,8 +32,7 @@ def order_in_space(
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
-    stiff = not isinstance(stepper, ImplicitRungeKutta | ProjectedRungeKutta)
-    cases = drawn.pulsating_cases(methods, st.just(stepper), stiff)
+    cases = drawn.pulsating_cases(methods, stepper)
     return for_all(cases, partial(accuracy.converges_in_time, order=order), examples=2)
 
 
@@ -48,7 +47,9 @@ def divergence_free(methods: Methods, dim: int = 2) -> Check:
 
 
 def pressure_robustness(methods: Methods, dim: int = 2) -> Check:
-    return for_all(drawn.smooth_cases(methods, dim, ("stokes",)), structure.is_pressure_robust)
+    # Quadrature integrates a quintic's gradient exactly, and no drawn pressure space holds it.
+    stokes, potentials = drawn.smooth_cases(methods, dim, ("stokes",)), polynomials(dim, 5)
+    return for_all(st.builds(structure.Pressed, stokes, potentials), structure.is_pressure_robust)
 
 
 def energy_decay(methods: Methods, dim: int = 2) -> Check:

@@ -39,7 +39,7 @@ def for_all(
     """
 
     def check(run: Run) -> Verdict:
-        search = _Search(test)
+        search = _Search(test, _MOST_SHRINKS if run.shrinks else 0)
         # The first case is always the simplest, so one alone would draw nothing.
         count = max(examples if costly else run.pick(examples, _THOROUGH * examples), 2)
 
@@ -49,7 +49,7 @@ def for_all(
             database=None,
             deadline=None,
             derandomize=False,
-            phases=(Phase.generate, Phase.shrink),
+            phases=(Phase.generate, Phase.shrink) if run.shrinks else (Phase.generate,),
             suppress_health_check=list(HealthCheck),
             report_multiple_bugs=False,
             verbosity=Verbosity.quiet,
@@ -66,11 +66,11 @@ def for_all(
 
 
 class _Search:
-    def __init__(self, test: Callable[..., Verdict]) -> None:
+    def __init__(self, test: Callable[..., Verdict], shrinks: int) -> None:
         self._test = test
         self._seen: dict[object, Verdict] = {}
         self._failing: object | None = None
-        self._shrinks_left = _MOST_SHRINKS
+        self._shrinks_left = self._shrinks = shrinks
 
     def visit(self, case: object) -> None:
         if case not in self._seen:
@@ -88,7 +88,8 @@ class _Search:
         seen = self._seen
         undecided = [case for case, verdict in seen.items() if not verdict.confirmed]
         if self._failing is not None:
-            case, lead = self._failing, "smallest failing case found"
+            case = self._failing
+            lead = "smallest failing case found" if self._shrinks else "counterexample"
         elif undecided:
             case, lead = undecided[0], f"{len(undecided)} of {len(seen)} drawn cases undecided"
         else:

@@ -28,7 +28,7 @@ Settings = Annotated[
 MeshKind = Annotated[
     str, typer.Option(help="structured, flipped, perturbed, stretched or unstructured.")
 ]
-Iteration = Annotated[str, typer.Option(help="tuned, newton or picard.")]
+Iteration = Annotated[str, typer.Option(help="tuned, newton, picard or stokes.")]
 
 
 def solve(
@@ -78,17 +78,18 @@ def converge(
 
     cases = _cases(method, problem, n, order, nu, stepper, dt, t_end, settings, mesh, iteration)
     promised = cases[0].method.promises.orders or Orders.optimal(cases[0].method.order)
+    expected = promised.by_norm()
     solved: list[Solved] = []
     with progress_bar("solving") as progress:
         for case in cases:
             progress(len(solved), len(cases))
             solved.append(case.solve())
     sizes = [case.mesh.resolution for case in cases]
-    verdict = judge_orders([1 / size for size in sizes], solved, asdict(promised))
+    verdict = judge_orders([1 / size for size in sizes], solved, expected)
     levels = list(zip(sizes, solved, strict=True))
     document = {
-        "orders": {norm: verdict.values.get(f"{norm} order") for norm in asdict(promised)},
-        "expected": asdict(promised),
+        "orders": {norm: verdict.values.get(f"{norm} order") for norm in expected},
+        "expected": expected,
         "levels": [{"n": n, "ndof": s.ndof, "errors": s.all_errors} for n, s in levels],
     }
     table: list[dict] = [{"n": n, "ndof": s.ndof} | s.all_errors for n, s in levels]

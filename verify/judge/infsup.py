@@ -32,11 +32,13 @@ def judge_inf_sup(
     return Verdict(outcome, finding, {"beta": betas[-1]}, table, [curve])
 
 
-def judge_scaling(sizes: Sequence[float], betas: Sequence[float]) -> tuple[Outcome, str]:
+def judge_scaling(
+    sizes: Sequence[float], betas: Sequence[float], size_name: str = "h"
+) -> tuple[Outcome, str]:
     if len(sizes) < 3 or min(betas) <= 0:
         return Outcome.INCONCLUSIVE, "no spurious modes, but a trend in beta needs three levels"
     previous, last = observed_rates(sizes, betas)[-2:]
-    seen = f"beta {betas[-1]:.3f}, slope {last:.2f} in h"
+    seen = f"beta {betas[-1]:.3f}, slope {last:.2f} in {size_name}"
     if last <= min(_BOUNDED, max(previous, 0) + _WOBBLE):
         return Outcome.CONFIRMED, f"no spurious modes; {seen}"
     if min(previous, last) >= _DECAYING and last >= previous - 2 * _WOBBLE:

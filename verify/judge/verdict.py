@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypeAlias
 
+from verify.judge.picture import Picture
+
 Value: TypeAlias = float | int | str | bool | None
 
 
@@ -35,6 +37,7 @@ class Verdict:
     values: dict[str, Value] = field(default_factory=dict)
     table: list[dict[str, Value]] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
 
     @property
     def confirmed(self) -> bool:
@@ -60,4 +63,5 @@ def all_of(verdicts: Iterable[Verdict]) -> Verdict:
         {name: value for part in parts for name, value in part.values.items()},
         [row for part in parts for row in part.table],
         [curve for part in parts for curve in part.curves],
+        [picture for part in parts for picture in part.pictures],
     )

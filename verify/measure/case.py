@@ -22,10 +22,13 @@ class Solved:
     sizes: Norms
     work: Work
     own_errors: dict[str, float]
+    scalar: bool = False
 
     @property
     def all_errors(self) -> dict[str, float]:
-        return asdict(self.errors) | self.own_errors
+        errors = self.errors
+        scalar = {"scalar_l2": errors.velocity_l2, "scalar_h1": errors.velocity_h1}
+        return (scalar if self.scalar else asdict(errors)) | self.own_errors
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Case:
             sizes,
             evolution.work,
             own_errors(system, level),
+            self.problem.equations.scalar,
         )
 
     @property

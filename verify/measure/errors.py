@@ -17,6 +17,8 @@ _ERROR_BONUS = 8
 
 @dataclass(frozen=True)
 class Norms:
+    """A scalar takes the velocity's place."""
+
     velocity_l2: float
     # The seminorm, summed cell by cell.
     velocity_h1: float
@@ -30,8 +32,9 @@ def own_errors(system: System, level: Level) -> dict[str, float]:
     exact, u, p = s.data, system.fields(level.state).u, system.fields(level.stage).p
     shift = ng.Parameter(0.0)
     facet = None if p.facet is None else p.facet - exact.p.value - shift
+    on_facets = None if u.facet is None else u.facet - exact.u.value
     error = State(
-        Field(u.value - exact.u.value, u.grad - exact.u.grad),
+        Field(u.value - exact.u.value, u.grad - exact.u.grad, on_facets),
         Field(p.value - exact.p.value - shift, p.grad - exact.p.grad, facet),
     )
     squares, errors = system.method.own_norms(s, error), {}
@@ -51,6 +54,8 @@ def errors_and_sizes(system: System, level: Level) -> tuple[Norms, Norms]:
     system.time.Set(level.time)
     velocity = _norms(system, u.value - exact.u.value, exact.u.value)
     gradient = _norms(system, u.grad - exact.u.grad, exact.u.grad)
+    if system.problem.equations.scalar:
+        return Norms(velocity[0], gradient[0], 0.0, 0.0), Norms(velocity[1], gradient[1], 0.0, 0.0)
     divergence = _norms(system, u.div)[0]
 
     system.time.Set(level.stage_time)

@@ -12,6 +12,7 @@ from manufactured.errors import InputError
 from manufactured.solutions import Flow
 from verify.methods.assembly import Matrix
 from verify.methods.base import Method
+from verify.methods.scalar.base import ScalarMethod
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
@@ -44,6 +45,8 @@ def at_rest(domain: Domain, equations: str = "stokes", nu: float = 1.0) -> Probl
 
 def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> InfSup:
     """Solves (B A^-1 B' + S) p = beta^2 M p, with A and M the method's two norms."""
+    if isinstance(method, ScalarMethod):
+        raise InputError(f"{method} has no pressure unknown, so no inf-sup condition to meet")
     system = System(method, at_rest(domain or Domain.unit()), mesh)
     s, trial, test = system.bilinear, system.trial, system.test
     if not system.is_pressure.any():
@@ -112,10 +115,14 @@ def _first_nonzero(inverse: Callable[[Floats], Floats], mass: Matrix, kernel: Fl
     return float(found[0][0])
 
 
+def ratio_range(form: Matrix, norm: Matrix) -> tuple[float, float]:
+    """The least and greatest of v' form v / v' norm v. Dense, so for small meshes only."""
+    ratios = linalg.eigvalsh((form + form.T).toarray() / 2, norm.toarray())
+    return float(ratios[0]), float(ratios[-1])
+
+
 def least_ratio(form: Matrix, norm: Matrix) -> float:
-    """The least of v' form v / v' norm v. Dense, so for small meshes only."""
-    symmetric = (form + form.T).toarray() / 2
-    return float(linalg.eigvalsh(symmetric, norm.toarray(), subset_by_index=(0, 0))[0])
+    return ratio_range(form, norm)[0]
 
 
 def on_velocities(system: System, matrix: Matrix) -> Matrix:

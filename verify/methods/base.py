@@ -2,13 +2,13 @@
 
     M u' + A u + C(u) u + B' p = f,        B u - S p = g.
 
-Solvers and steppers see only this system.
+Solvers and steppers see only this system. A scalar takes the place of u, and has no p.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from typing import ClassVar, Self
 
 import ngsolve as ng
@@ -33,11 +33,17 @@ class Orders:
 
     velocity_l2: float
     velocity_h1: float
-    pressure_l2: float
+    # None for a scalar method.
+    pressure_l2: float | None
 
     @classmethod
     def optimal(cls, degree: int) -> "Orders":
         return cls(degree + 1, degree, degree)
+
+    def by_norm(self) -> dict[str, float]:
+        if self.pressure_l2 is None:
+            return {"scalar_l2": self.velocity_l2, "scalar_h1": self.velocity_h1}
+        return asdict(self)
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,8 @@ class Spaces:
     pressure: tuple[ng.FESpace, ...]
     # Whether any form has terms over interior facets, which widens the matrices.
     couples_cells: bool = False
+    # Whether M and A are.
+    symmetric: bool = True
     # Columns that span the velocities to solve for, where those are a subspace.
     embedding: sparse.csr_array | None = None
     # Marks prescribed velocity unknowns, for a space that cannot mark them itself.
@@ -124,6 +132,10 @@ class Method(ABC):
     def convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
         """C(w)."""
 
+    def explicit_convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
+        """C(w), for a stepper that applies it to a known state."""
+        return self.convection_form(s, w, u, v)
+
     def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:
         """The rate at which (u, p) loses energy in the wind w, between walls at rest.
 
@@ -184,7 +196,7 @@ class Method(ABC):
 
     def refusal(self, problem: Problem) -> str | None:
         """Why the method cannot solve this problem, if it cannot."""
-        if problem.equations.kind == "convection-diffusion":
+        if problem.equations.scalar:
             return "it is a method for flow, and the problem is scalar"
         if self.kinetic_share and problem.equations.wind is not None:
             return "its convection form equals (w . grad) u only when the wind w is u itself"

@@ -27,6 +27,11 @@ class Field:
         cell, *facet = functions
         return cls(cell, gradient_of(cell), facet[0] if facet else None, gradient_of=gradient_of)
 
+    @classmethod
+    def zero(cls, dim: int) -> "Field":
+        """The pressure where there is none."""
+        return cls(ng.CF(0.0), ng.CF((0.0,) * dim), facet=ng.CF(0.0), smooth=True)
+
     @cached_property
     def div(self) -> CF:
         native = getattr(self.value, "derivname", "") == "div"

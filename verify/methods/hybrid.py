@@ -24,6 +24,7 @@ from verify.methods.terms import (
     tangential,
     tau,
     trace,
+    upwind,
 )
 from verify.problems.problem import Problem
 
@@ -91,6 +92,18 @@ class HybridMethod(Method):
             s.cells(chi * conservative + (1 - chi) * advective)
             + s.cell_boundaries(facets)
             + s.sides(open_side * (trace(u) * trace(v)), "traction")
+        )
+
+    def explicit_convection_form(self, s: Setting, w: Wind, u: Field, v: Field) -> Form:
+        """Upwinds from cell to cell. A facet velocity is the upwind value only if the solve that
+        gave it had convection in it: Lederer (2021), Remark 16.
+        """
+        inflow = -is_inflow(w.about.u.value * s.n) * (w.u.value * s.n)
+        return (
+            s.cells((u.grad * w.u.value) * v.value)
+            + s.facets(upwind(s, w, u, v, zeta=0.5))
+            + s.sides(inflow * (gap(u) * v.value), "velocity")
+            + s.sides(inflow * (u.value * trace(v)), "traction")
         )
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:

@@ -87,6 +87,6 @@ class MCS(Method):
         return super().velocity_norm(s, u, v) + s.cell_boundaries(gap(u) * gap(v) / h_K)
 
     def refusal(self, problem: Problem) -> str | None:
-        if not problem.viscosity:
+        if problem.equations.kind == "euler":
             return "with no viscosity nothing fixes its facet velocity; use hdiv-dg"
         return super().refusal(problem)

@@ -14,7 +14,11 @@ from verify.methods.mini import Mini
 from verify.methods.p2_bubble import P2Bubble
 from verify.methods.p2_p0 import P2P0
 from verify.methods.p3_p0 import P3P0
+from verify.methods.scalar.continuous import SUPG, LeastSquares, ScalarGalerkin
+from verify.methods.scalar.hybrid import ScalarHDG
+from verify.methods.scalar.penalised import ScalarDG, ScalarNitsche
 from verify.methods.scott_vogelius import ScottVogelius
+from verify.methods.stabilised import Stabilised
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
 
@@ -31,6 +35,7 @@ METHODS: dict[str, type[Method]] = {
         CrouzeixRaviart,
         P1P1,
         P1P0,
+        Stabilised,
         HdivDG,
         DG1,
         DG2,
@@ -43,5 +48,11 @@ METHODS: dict[str, type[Method]] = {
         IPMP,
         CDG,
         LDG,
+        ScalarGalerkin,
+        SUPG,
+        LeastSquares,
+        ScalarNitsche,
+        ScalarDG,
+        ScalarHDG,
     )
 }

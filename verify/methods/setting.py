@@ -8,6 +8,7 @@ import ngsolve as ng
 
 from manufactured.calculus import gradient, jacobian
 from manufactured.equations import total_stress
+from manufactured.solutions import Scalar
 from verify.methods.fields import CF, Field, State
 from verify.problems.bridge import Bridge
 from verify.problems.ngsolve_mesh import Grid
@@ -54,7 +55,10 @@ class Setting:
     @cached_property
     def data(self) -> State:
         """The exact solution or, without one, the initial and boundary velocity."""
-        flow, bridge = self.problem.flow, self.bridge
+        flow, bridge = self.problem.fields, self.bridge
+        if isinstance(flow, Scalar):
+            c, slope = bridge.scalar(flow.value), tuple(gradient(flow.value, self.dim))
+            return State(Field(c, bridge.vector(slope), facet=c, smooth=True), Field.zero(self.dim))
         u, p = bridge.vector(flow.velocity), bridge.scalar(flow.pressure)
         return State(
             Field(u, bridge.matrix(jacobian(flow.velocity)), facet=u, smooth=True),
@@ -67,10 +71,10 @@ class Setting:
         wind = self.problem.equations.wind
         if wind is None:
             return None
-        value, zero = self.bridge.vector(wind), ng.CF(0.0)
+        value = self.bridge.vector(wind)
         return State(
             Field(value, self.bridge.matrix(jacobian(wind)), facet=value, smooth=True),
-            Field(zero, ng.CF((0.0,) * self.dim), facet=zero, smooth=True),
+            Field.zero(self.dim),
         )
 
     @property
@@ -81,12 +85,15 @@ class Setting:
 
     @property
     def force(self) -> CF:
-        return self.bridge.vector(self.problem.forcing(self._stress))
+        parts = self.problem.forcing(self._stress)
+        return self.bridge.vector(parts) if len(parts) > 1 else self.bridge.scalar(parts[0])
 
     @property
     def traction(self) -> CF:
-        """(nu tau(u) - p I) n, with the method's own stress."""
+        """(nu tau(u) - p I) n, with the method's own stress; or a scalar's diffusive flux."""
         problem = self.problem
+        if problem.equations.scalar:
+            return problem.has_exact_solution * self.nu * self.data.u.grad * self.n
         if not problem.has_exact_solution:
             return 0 * self.n
         stress = total_stress(problem.equations, problem.flow, self._stress)

@@ -58,6 +58,20 @@ def tau(u: Field, stress: str) -> CF:
     return u.grad + u.grad.trans - 2 / 3 * ng.Trace(u.grad) * ng.Id(u.value.dim)
 
 
+def laplacian(u: Field) -> CF:
+    """Of a scalar, cell by cell."""
+    return ng.Trace(u.value.Operator("hesse"))
+
+
+def stress_divergence(u: Field, stress: str) -> CF:
+    """div tau(u), cell by cell."""
+    dim = u.value.dim
+    second = u.value.Operator("hesse").Reshape((dim, dim, dim))
+    laplace = ng.CF(tuple(sum(second[i, j, j] for j in range(dim)) for i in range(dim)))
+    grad_div = ng.CF(tuple(sum(second[j, j, i] for j in range(dim)) for i in range(dim)))
+    return laplace + {"gradient": 0, "symmetric": 1, "full": 1 / 3}[stress] * grad_div
+
+
 def mean_traction(s: Setting, u: Field, stress: str) -> CF:
     return (tau(u, stress) + tau(u.other, stress)) * s.n / 2
 
@@ -144,6 +158,8 @@ def interior_penalty_dissipation(s: Setting, u: Field, stress: str, weight: CF) 
 
 def _slip(s: Setting, u: Field, v: Field, stress: str, weight: CF) -> Form:
     """Nitsche's terms for the normal component alone. They vanish where it is imposed strongly."""
+    if not s.problem.sides("slip"):
+        return []
     u_n, v_n = u.value * s.n, v.value * s.n
     tau_u, tau_v = ((tau(field, stress) * s.n) * s.n for field in (u, v))
     return s.sides(weight * u_n * v_n - s.nu * (tau_u * v_n + tau_v * u_n), "slip")

@@ -18,7 +18,7 @@ _TOLERANCE = 1e-9
 
 def require_admissible(problem: Problem) -> None:
     fields, equations = problem.fields, problem.equations
-    unknowns = (*fields.velocity, fields.pressure) if isinstance(fields, Flow) else (fields.value,)
+    unknowns = fields.parts
     coefficients = (*(equations.wind or ()), equations.drag)
     if problem.dim == 2 and any(part.has(z) for part in (*unknowns, *coefficients)):
         raise InputError("a formula uses z, but the domain is 2D")

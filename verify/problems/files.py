@@ -71,7 +71,7 @@ def _problem(table: dict[str, Any], name: str) -> Problem:
 
 
 def _fields(table: dict[str, Any], equations: Equations, domain: Domain) -> Flow | Scalar:
-    scalar = equations.kind == "convection-diffusion"
+    scalar = equations.scalar
     if foreign := [key for key in (_FLOW_KEYS if scalar else _SCALAR_KEYS) if key in table]:
         raise InputError(f"the {equations.kind} equations take no {foreign[0]}")
     if scalar:

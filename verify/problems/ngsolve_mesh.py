@@ -83,6 +83,18 @@ class Grid:
         function.vec.FV().NumPy()[:] = values
         return function
 
+    def cell_function(self, values: Floats) -> ng.CoefficientFunction:
+        function = ng.GridFunction(ng.L2(self.mesh, order=0))
+        function.vec.FV().NumPy()[:] = values
+        return function
+
+    def at_corners(self, function: ng.CoefficientFunction) -> Floats:
+        """By cell, corner and component."""
+        corners = [tuple(row) for row in np.eye(self.mesh.dim + 1, self.mesh.dim)]
+        rule = ng.IntegrationRule(corners, [0] * len(corners))
+        values = function(self.mesh.MapToAllElements(rule, ng.VOL))
+        return np.asarray(values).reshape(self.mesh.ne, len(corners), -1)
+
     def periodic_pairs(self, places: Floats, axis: int) -> tuple[Indices, Indices]:
         """The places on the low side of an axis, and their images on the high side."""
         low, high = (

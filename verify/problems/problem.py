@@ -43,6 +43,8 @@ class Problem:
         for side, condition in self.boundary:
             require_one_of("side", side, self.domain.sides)
             require_one_of("boundary condition", condition, CONDITIONS)
+        if self.equations.scalar and self.sides("slip"):
+            raise InputError("a scalar cannot slip; for a side with a given flux, write traction")
         periodic = self.sides("periodic")
         if periodic and self.domain.l_shaped:
             raise InputError("an L-shaped domain cannot be periodic")
@@ -77,7 +79,7 @@ class Problem:
     @property
     def pressure_is_free(self) -> bool:
         """Whether the equations fix the pressure only up to a constant."""
-        return not self.sides("traction")
+        return not (self.equations.scalar or self.sides("traction"))
 
     def sides(self, *conditions: str) -> tuple[str, ...]:
         chosen = dict(self.boundary)

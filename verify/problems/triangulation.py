@@ -57,6 +57,14 @@ class Triangulation:
         """The side of the box that each cell's volume suggests: 1/n on a structured mesh."""
         return (math.factorial(self.dim) * self.volumes(self.cells)) ** (1 / self.dim)
 
+    def widths(self) -> Floats:
+        """H, with 1 / H^2 the sum of 1 / height^2 over a cell's facets: 1/(2n) if structured in 2D.
+
+        Inverse inequalities in terms of H hold with one constant on cells of every shape.
+        """
+        areas = np.linalg.norm(self.volumes(self.cell_facets()), axis=1)
+        return self.dim * self.volumes(self.cells) / areas
+
     def trace_constant(self, degree: int, by_cell_size: bool = False) -> float:
         """A C with sum over F of h_F |v|^2_F <= C |v|^2_K on every cell K, for v of this degree.
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from verify.judge.verdict import Value
 from verify.report import figures
 from verify.report.markup import Html, badge, joined, table, tag
+from verify.report.pictures import picture_figure
 from verify.run.results import ClaimResult, Results
 
 # What a notebook displays, by media type.
@@ -32,7 +33,12 @@ def bundles(results: Results, paper: str, source: str | None = None) -> list[Bun
     if skipped := [c for c in results.not_run if (c.paper, c.source) == (paper, source)]:
         rows = [{"claim": tag("code", c.id), "first run by profile": c.profile} for c in skipped]
         parts.append(tag("details", tag("summary", f"{len(skipped)} not run"), table(rows)))
-    drawn = (figures.printed_figure(entries), figures.evidence_figure(others))
+    fields = [picture for claim in claims for picture in claim.evidence.pictures]
+    drawn = (
+        figures.printed_figure(entries),
+        figures.evidence_figure(others),
+        picture_figure(fields) if fields else None,
+    )
     pictures = [
         {"image/png": b64encode(figures.png(figure)).decode(), "text/plain": f"Plots for {source}"}
         for figure in drawn

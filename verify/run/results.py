@@ -4,11 +4,12 @@ import json
 import math
 import os
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from manufactured.errors import InputError
+from verify.judge.picture import Picture
 from verify.judge.verdict import Curve, Outcome, Value
 
 FORMAT_VERSION = 1
@@ -20,6 +21,7 @@ class Evidence:
     values: dict[str, Value]
     table: list[dict[str, Value]]
     curves: list[Curve]
+    pictures: list[Picture] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,8 @@ class Results:
 
 def _claim_result(data: dict[str, Any]) -> ClaimResult:
     curves = [Curve(**curve) for curve in data["evidence"]["curves"]]
-    data["evidence"] = Evidence(**data["evidence"] | {"curves": curves})
+    pictures = [Picture(**picture) for picture in data["evidence"].get("pictures", [])]
+    data["evidence"] = Evidence(**data["evidence"] | {"curves": curves, "pictures": pictures})
     return ClaimResult(**data)
 
 

@@ -58,12 +58,12 @@ def run_claims(
 
 def check_here(claim: Claim, profile: str = "quick", seed: int = 0) -> Verdict:
     """One claim in this process, as pytest runs it."""
-    return claim.check(Run(profile, seed, {case: case.solve() for case in claim.cases}))
+    return claim.verdict(Run(profile, seed, {case: case.solve() for case in claim.cases}))
 
 
 def _check(identifier: str, run: Run) -> Verdict:
     # Checks are closures, which cannot be sent to a worker; their ids can.
-    return CLAIMS[identifier].check(run)
+    return CLAIMS[identifier].verdict(run)
 
 
 def _result(claim: Claim, run: Run, finished: Mapping[Case | str, Done]) -> ClaimResult:
@@ -72,7 +72,7 @@ def _result(claim: Claim, run: Run, finished: Mapping[Case | str, Done]) -> Clai
         verdict = Verdict(Outcome.ERROR, failures[0])
     elif claim.cases:
         solved = {case: finished[case].value for case in claim.cases}
-        verdict = guarded(lambda: claim.check(Run(run.profile, run.seed, solved)))
+        verdict = guarded(lambda: claim.verdict(Run(run.profile, run.seed, solved)))
     else:
         verdict = parts[0].value
     return ClaimResult(
@@ -84,7 +84,9 @@ def _result(claim: Claim, run: Run, finished: Mapping[Case | str, Done]) -> Clai
         role=claim.role,
         expected=claim.expected.value,
         outcome=verdict.outcome.value,
-        evidence=Evidence(verdict.summary, verdict.values, verdict.table, verdict.curves),
+        evidence=Evidence(
+            verdict.summary, verdict.values, verdict.table, verdict.curves, verdict.pictures
+        ),
         replay=f"flowverify run {claim.id} --profile {run.profile} --seed {run.seed}",
         seconds=round(sum(part.seconds for part in parts), 2),
     )

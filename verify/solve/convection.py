@@ -14,10 +14,12 @@ from verify.solve.system import System
 
 
 class Convection:
-    """C(u) u, with a wind that is the velocity itself. Nothing is assembled to apply it."""
+    """C(u) u, or C(w) u where the problem gives a wind. Nothing is assembled to apply it."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, explicit: bool = False) -> None:
+        method = system.method
         self._system = system
+        self._form = method.explicit_convection_form if explicit else method.convection_form
 
     def apply(self, x: Floats) -> Floats:
         return self._action(x)
@@ -38,12 +40,13 @@ class Convection:
     @cached_property
     def _action(self) -> Callable[[Floats], Floats]:
         system = self._system
-        s, form, broken = system.trilinear, system.method.convection_form, system.spaces.broken
+        s, form, broken = system.trilinear, self._form, system.spaces.broken
         if broken is None:
-            trial = system.trial
-            return matrix_free(system.space, form(s, Wind.of(trial), trial.u, system.test.u))
+            wind = Wind.of(s.given_wind or system.trial)
+            return matrix_free(system.space, form(s, wind, system.trial.u, system.test.u))
         u, v = (Field.of([function]) for function in broken.TnT())
-        apply = matrix_free(broken, form(s, Wind.of(State(u, system.trial.p)), u, v))
+        wind = Wind.of(s.given_wind or State(u, system.trial.p))
+        apply = matrix_free(broken, form(s, wind, u, v))
         expand = to_scipy(ng.ConvertOperator(system.spaces.velocity[0], broken))
         expand.resize((broken.ndof, system.size))
         return lambda x: expand.T @ apply(expand @ x)

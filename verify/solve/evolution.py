@@ -8,12 +8,12 @@ from scipy import sparse
 
 from verify.methods.assembly import Matrix, vector_assembler
 from verify.problems.triangulation import Floats
-from verify.solve.convection import LinearConvection, StackedConvection, convection_of
+from verify.solve.convection import Convection, LinearConvection, StackedConvection, convection_of
 from verify.solve.errors import NoConvergence
 from verify.solve.linear import Factor
 from verify.solve.stage import Solver, Stage, Work
 from verify.solve.system import System
-from verify.solve.unknowns import StackedUnknowns, Unknowns
+from verify.solve.unknowns import SomeUnknowns, StackedUnknowns, Unknowns
 
 # Each sweep gains the digits that the factor has; Factor has checked that it gains some.
 _PROJECTION_SWEEPS = 3
@@ -51,6 +51,22 @@ class Evolution:
         linear = weight * system.viscous + (shift * system.mass if shift else 0)
         return Stage(self.unknowns, linear, convection, self.solver, self.work, weight)
 
+    def split_stage(
+        self, shift: float, viscous: float, convective: float, constrained: bool = True
+    ) -> Stage:
+        """With a weight for each term. Without the constraint, the pressure stays as it is."""
+        system = self.system
+        unknowns = self.unknowns if constrained else SomeUnknowns(system, ~system.is_pressure)
+        linear = shift * system.mass + viscous * system.viscous
+        return Stage(unknowns, linear, self.convection, self.solver, self.work, convective)
+
+    def explicit_convection(self, x: Floats) -> Floats:
+        return self._explicit.apply(x) if self.convection else np.zeros_like(x)
+
+    @cached_property
+    def _explicit(self) -> Convection:
+        return Convection(self.system, explicit=True)
+
     def coupled_stages(self, shifts: Floats) -> Stage:
         """Stage i has the sum over j of shifts[i, j] M u_j in place of one shifted mass term."""
         unknowns, system = StackedUnknowns(self.unknowns, shifts), self.system
@@ -77,9 +93,13 @@ class Evolution:
             raise NoConvergence("the initial velocity is not finite")
         return x
 
-    def projected_solenoidal(self, time: float) -> Floats:
-        """The L2 projection onto the velocities that meet the constraint."""
-        system = self.system
+    def initial(self) -> Floats:
+        """The L2 projection at t = 0 onto the velocities that meet the constraint."""
+        return self._initial.copy()
+
+    @cached_property
+    def _initial(self) -> Floats:
+        system, time = self.system, 0.0
         rhs = self._moments(time)
         rhs[system.pressure] = system.load(time)[system.pressure]
         stage = Stage(self.unknowns, self._fit, None, self.solver, self.work)

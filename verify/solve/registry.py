@@ -1,7 +1,9 @@
 """The steppers by name."""
 
 from verify.solve import tableaux
+from verify.solve.fractional import FractionalTheta, SplitTheta
 from verify.solve.runge_kutta import ImplicitRungeKutta, ProjectedRungeKutta
+from verify.solve.splitting import Chorin, Imex, MixedProjection
 from verify.solve.steppers import BDF, LinearisedTheta, Midpoint, Stepper, Theta
 
 _IMPLICIT = (
@@ -23,6 +25,11 @@ STEPPERS: dict[str, Stepper] = {
     "theta": Theta(),
     "crank-nicolson": Theta(0.5),
     "theta-linearised": LinearisedTheta(),
+    "fractional-theta": FractionalTheta(),
+    "split-theta": SplitTheta(),
+    "imex": Imex(),
+    "chorin": Chorin(),
+    "hdiv-projection": MixedProjection(),
     **{tableau.name: ImplicitRungeKutta(tableau) for tableau in _IMPLICIT},
     **{tableau.name: ProjectedRungeKutta(tableau) for tableau in (tableaux.HEUN, tableaux.RK4)},
 }

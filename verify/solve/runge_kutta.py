@@ -6,11 +6,11 @@ from itertools import count
 
 import numpy as np
 
-from manufactured.errors import InputError
 from verify.solve.acceleration import Extrapolation
 from verify.solve.convection import momentum_terms
 from verify.solve.evolution import Evolution, Level
-from verify.solve.steppers import Stepper
+from verify.solve.steppers import Stepper, needs_mass
+from verify.solve.system import System
 from verify.solve.tableaux import Tableau
 
 
@@ -34,11 +34,15 @@ class ImplicitRungeKutta(Stepper):
     def pressure_order(self) -> int:
         return self.tableau.stage_order
 
+    @property
+    def keeps_order_when_stiff(self) -> bool:
+        return False
+
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
         system, (a, b, c) = evolution.system, self.tableau.numbers
         inverse = np.linalg.inv(a)
         stages, history = evolution.coupled_stages(inverse / dt), Extrapolation()
-        state = evolution.projected_solenoidal(0.0)
+        state = evolution.initial()
         yield Level.at(0.0, state)
         for step in count():
             times = (step + c) * dt
@@ -76,12 +80,17 @@ class ProjectedRungeKutta(Stepper):
     def pressure_order(self) -> int:
         return 2
 
+    @property
+    def keeps_order_when_stiff(self) -> bool:
+        return False
+
+    def refusal(self, system: System) -> str | None:
+        return needs_mass(system)
+
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
         system, (a, b, c) = evolution.system, self.tableau.numbers
-        if len(system.spaces.velocity) > 1:
-            raise InputError(f"{self} is explicit, and a facet velocity has no mass to step with")
         projection = evolution.stage(1 / dt, weight=0.0)
-        old = evolution.projected_solenoidal(0.0)
+        old = evolution.initial()
         yield Level.at(0.0, old)
         for step in count():
             forces, state = [], old

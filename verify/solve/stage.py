@@ -13,17 +13,18 @@ from manufactured.errors import require_one_of
 from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
 from verify.solve.acceleration import Anderson
-from verify.solve.convection import Convection
+from verify.solve.convection import Convection, LinearConvection
 from verify.solve.errors import NoConvergence, SingularSystem
 from verify.solve.unknowns import Preconditioner, Unknowns
 
-ITERATIONS = ("tuned", "newton", "picard")
+ITERATIONS = ("tuned", "newton", "picard", "stokes")
 
 _MOST_FROZEN_ITERATIONS = 200
 # The frozen iteration has stalled when this many steps have not halved the update.
 _STALL_WINDOW = 20
-_MOST_ITERATIONS = {"newton": 40, "picard": 200}
+_MOST_ITERATIONS = {"newton": 40, "picard": 200, "stokes": 200}
 _LEAST_DAMPING = 1 / 256
+_DIVERGED = 1e30
 # The backward error below which an update that no longer shrinks is round-off.
 _ROUND_OFF = 2e-15
 
@@ -31,6 +32,8 @@ _ROUND_OFF = 2e-15
 @dataclass(frozen=True)
 class Solver:
     """`tuned` keeps one factorisation, and hands over to Newton if that stalls.
+
+    `stokes` is the plain fixed point, which moves all convection to the right-hand side.
 
     The tolerance bounds the last update relative to the solution. A small residual is not enough:
     under a large penalty it is met long before the velocity has converged.
@@ -79,6 +82,15 @@ class Stage:
             x = self._iterate_refactorising(rhs, x, self._solver.iteration)
         return self._unknowns.completed(x, lambda: self._full_residual(rhs, x))
 
+    def step(self, rhs: Floats, x: Floats, iteration: str) -> Floats:
+        """One undamped step from x, with its linear system solved to the tolerance."""
+        assert self._convection is not None
+        matrix = self._linearised(x, iteration) - self._matrix
+        known = rhs + matrix @ x - self._weight * self._convection.apply(x)
+        linear = self._matrix - self._unknowns.constraint
+        stage = Stage(self._unknowns, linear, LinearConvection(matrix), self._solver, self._work)
+        return stage.solve(known, x)
+
     def _iterate_frozen(self, rhs: Floats, x: Floats) -> tuple[Floats, bool]:
         """The solution or, after a stall, the best iterate."""
         factor = self._frozen = self._frozen or self._symmetric_factor(x)
@@ -107,8 +119,10 @@ class Stage:
         if self._convection is None:
             return self._factorise(self._matrix, symmetric=True)
         transport = self._weight * self._convection.matrix(x)
+        if self._unknowns.system.spaces.symmetric:
+            transport = (transport + transport.T) / 2
         try:
-            return self._factorise(self._matrix + (transport + transport.T) / 2, symmetric=True)
+            return self._factorise(self._matrix + transport, symmetric=True)
         except SingularSystem:
             return None
 
@@ -116,24 +130,26 @@ class Stage:
         basis = self._unknowns.basis
         sizes: list[float] = []
         for _ in range(_MOST_ITERATIONS[iteration]):
-            # Later stages go on with this factor: it is nearer than the one that stalled.
-            factor = self._frozen = self._factorise(self._linearised(x, iteration), False)
+            if self._frozen is None or iteration != "stokes":
+                # Later stages go on with this factor: it is nearer than the one that stalled.
+                self._frozen = self._factorise(self._linearised(x, iteration), False)
+            factor = self._frozen
             residual = self._residual(rhs, x)
             update = self._correction(factor, residual)
             if self._converged(factor, rhs, x, residual, update, sizes):
                 return x + basis @ update
             sizes.append(_length(factor, update))
-            if not np.isfinite(sizes[-1]):
+            if not sizes[-1] < _DIVERGED * sizes[0]:
                 break
             damping = self._damping(factor, rhs, x, update) if iteration == "newton" else 1.0
             x = x + damping * (basis @ update)
         raise NoConvergence(
-            f"{iteration.capitalize()}'s iteration did not converge in {len(sizes)} steps; "
+            f"the {iteration.capitalize()} iteration did not converge in {len(sizes)} steps; "
             "try a finer mesh, a larger viscosity or a shorter time step"
         )
 
     def _linearised(self, x: Floats, iteration: str) -> Matrix:
-        if self._convection is None:
+        if self._convection is None or iteration == "stokes":
             return self._matrix
         linearise = self._convection.jacobian if iteration == "newton" else self._convection.matrix
         return self._matrix + self._weight * linearise(x)

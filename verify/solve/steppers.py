@@ -11,6 +11,7 @@ from verify.problems.triangulation import Floats
 from verify.solve.acceleration import Extrapolation
 from verify.solve.convection import momentum_terms
 from verify.solve.evolution import Evolution, Level
+from verify.solve.system import System
 
 
 class Stepper(ABC):
@@ -23,8 +24,35 @@ class Stepper(ABC):
     def pressure_order(self) -> int:
         return self.order
 
+    @property
+    def keeps_order_when_stiff(self) -> bool:
+        """Explicit schemes are unstable there, and split or multi-stage ones lose order."""
+        return True
+
     @abstractmethod
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]: ...
+
+    def refusal(self, system: System) -> str | None:
+        """Why it cannot step this method on this problem, if it cannot."""
+        return None
+
+
+def needs_mass(system: System) -> str | None:
+    if len(system.spaces.velocity) > 1:
+        return "it is explicit, and an unknown on the facets has no mass to step with"
+    return None
+
+
+def weighted_rhs(
+    evolution: Evolution, old: Floats, start: float, dt: float, theta: float
+) -> Floats:
+    """Of a step that gives its end the weight theta, and meets the constraint there."""
+    system = evolution.system
+    explicit = system.load(start) - momentum_terms(system, evolution.convection, old)
+    load = system.load(start + dt)
+    rhs = system.mass @ old / dt + (1 - theta) * explicit + theta * load
+    rhs[system.pressure] = load[system.pressure]
+    return rhs
 
 
 @dataclass(frozen=True)
@@ -41,16 +69,21 @@ class Theta(Stepper):
     def order(self) -> int:
         return 2 if self.theta == 0.5 else 1
 
+    @property
+    def keeps_order_when_stiff(self) -> bool:
+        return self.theta >= 0.5
+
+    def refusal(self, system: System) -> str | None:
+        return needs_mass(system) if self.theta == 0 else None
+
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
         system, theta = evolution.system, self.theta
         stage, history = evolution.stage(1 / dt, weight=theta), Extrapolation()
-        old = evolution.projected_solenoidal(0.0)
+        old = evolution.initial()
         yield Level.at(0.0, old)
         for step in count():
             start, end = step * dt, (step + 1) * dt
-            explicit = system.load(start) - momentum_terms(system, evolution.convection, old)
-            rhs = system.mass @ old / dt + (1 - theta) * explicit + theta * system.load(end)
-            rhs[system.pressure] = system.load(end)[system.pressure]
+            rhs = weighted_rhs(evolution, old, start, dt, theta)
             new = stage.solve(rhs, system.with_boundary_values(history.predict(old), end))
             history.record(new)
             between = theta * new + (1 - theta) * old
@@ -77,7 +110,7 @@ class LinearisedTheta(Stepper):
         return 1
 
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
-        level = Level.at(0.0, evolution.projected_solenoidal(0.0))
+        level = Level.at(0.0, evolution.initial())
         while True:
             yield level
             level = self.step(evolution, level, dt)
@@ -118,7 +151,7 @@ class Midpoint(Stepper):
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
         system = evolution.system
         stage, history = evolution.stage(2 / dt), Extrapolation()
-        state = evolution.projected_solenoidal(0.0)
+        state = evolution.initial()
         yield Level.at(0.0, state)
         for step in count():
             time = (step + 0.5) * dt
@@ -193,6 +226,8 @@ class Stepping:
         return round(self.t_end / self.dt)
 
     def levels(self, evolution: Evolution) -> Iterator[Level]:
+        if reason := self.stepper.refusal(evolution.system):
+            raise InputError(f"{self.stepper} cannot step {evolution.system.method}: {reason}")
         return islice(self.stepper.march(evolution, self.dt), self.steps + 1)
 
     def __str__(self) -> str:

@@ -30,13 +30,14 @@ _BOUNDARY_DATA_BONUS = 14
 
 
 class System:
-    def __init__(self, method: Method, problem: Problem, mesh: MeshSpec) -> None:
+    def __init__(self, method: Method, problem: Problem, mesh: MeshSpec | Grid) -> None:
         if reason := method.refusal(problem):
             raise InputError(f"{method} cannot solve this problem: {reason}")
         self.method, self.problem = method, problem
-        axes = problem.periodic_axes
-        grid = Grid(method.own_mesh(mesh.triangulate(problem.domain, axes)), problem.domain, axes)
-        setting = Setting(problem, grid, method.stress, method.crosses_seams)
+        if isinstance(mesh, MeshSpec):
+            domain, axes = problem.domain, problem.periodic_axes
+            mesh = Grid(method.own_mesh(mesh.triangulate(domain, axes)), domain, axes)
+        setting = Setting(problem, mesh, method.stress, method.crosses_seams)
         degree = method.degree(problem.dim)
         self.bilinear = setting.exact_to(2 * degree, convection=3 * degree)
         self.trilinear = self.bilinear.for_convection()
@@ -57,7 +58,8 @@ class System:
         velocity = functions[:count]
         if spaces.facet_of is not None:
             velocity[1] = spaces.facet_of(*velocity)
-        return State(Field.of(velocity, spaces.gradient_of), Field.of(functions[count:]))
+        pressure = Field.of(functions[count:]) if spaces.pressure else Field.zero(self.problem.dim)
+        return State(Field.of(velocity, spaces.gradient_of), pressure)
 
     def _find_unknowns(self) -> None:
         spaces = self.spaces
@@ -192,7 +194,7 @@ class System:
         form = self.method.load(self.with_data, self.test.u, self.test.p)
         sources = list(problem.forcing(self.method.stress))
         if problem.sides("velocity", "slip", "traction"):
-            sources += [*problem.flow.velocity, problem.flow.pressure]
+            sources += problem.fields.parts
         unsteady = any(source.has(t) for source in sources)
         from_forms = vector_assembler(self.space, form)
 
@@ -228,13 +230,14 @@ class System:
                 )
             return np.where(self.fixed, values_of(function.vec), 0.0)
 
-        return self._in_time(evaluate, self.problem.flow.unsteady)
+        return self._in_time(evaluate, self.problem.fields.unsteady)
 
     def _in_time(self, evaluate: Callable[[], Floats], unsteady: bool) -> Callable[[float], Floats]:
         latest: dict[float, Floats] = {}
 
         def at(time: float) -> Floats:
-            time = time if unsteady else 0.0
+            # Two sums for the same instant may differ by round-off.
+            time = float(f"{time:.15g}") if unsteady else 0.0
             if time not in latest:
                 self.time.Set(time)
                 latest.clear()

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -34,6 +35,7 @@ class Unknowns:
 
     def factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
         system = self.system
+        symmetric &= system.spaces.symmetric
         return Factor(
             system.reduce(matrix), self.is_pressure, self._gauge, symmetric, system.cell_unknowns
         )
@@ -54,10 +56,10 @@ class Unknowns:
     @cached_property
     def _gauge(self) -> Gauge | None:
         system = self.system
-        if not system.needs_gauge:
+        if not (system.needs_gauge and self.is_pressure.any()):
             return None
-        constant = system.restriction @ system.constant_pressure
-        weights = system.restriction @ system.pressure_integral
+        constant = self.restriction @ system.constant_pressure
+        weights = self.restriction @ system.pressure_integral
         # A pressure that lives on the facets alone has no integral over the cells.
         return Gauge(constant, weights if weights.any() else constant)
 
@@ -67,6 +69,20 @@ class Unknowns:
         divergence = self.system.continuity[np.flatnonzero(self.system.recovered)]
         blocks = splu((divergence @ divergence.T).tocsc())
         return lambda residual: blocks.solve(divergence @ residual)
+
+
+class SomeUnknowns(Unknowns):
+    """For a split step, in which the others keep the values that they have."""
+
+    def __init__(self, system: System, kept: NDArray[np.bool_]) -> None:
+        super().__init__(system)
+        self.basis, self.is_pressure = system.basis[:, kept], system.is_pressure[kept]
+        self.restriction = sparse.csr_array(self.basis.T)
+
+    def factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
+        reduced = self.restriction @ matrix @ self.basis
+        symmetric &= self.system.spaces.symmetric
+        return Factor(reduced, self.is_pressure, self._gauge, symmetric)
 
 
 class StackedUnknowns(Unknowns):

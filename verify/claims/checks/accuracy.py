@@ -1,11 +1,11 @@
 """Orders of convergence, and exactness on polynomials."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from verify.claims.claim import Run
 from verify.judge.identity import vanishes
-from verify.judge.order import judge_order
+from verify.judge.order import judge_order, observed_rates
 from verify.judge.verdict import Outcome, Value, Verdict, all_of
 from verify.measure.case import Case, Solved
 from verify.methods.base import Orders
@@ -69,7 +69,7 @@ def converges_in_space(case: Case, expected: Mapping[str, float] | None = None) 
     if expected is None:
         promised = case.method.promises.orders
         assert isinstance(promised, Orders)
-        expected = asdict(promised)
+        expected = promised.by_norm()
     sizes, solved = [], []
     for mesh in finer_meshes(case.mesh, case.problem.dim):
         sizes.append(1 / mesh.resolution)
@@ -90,15 +90,24 @@ def converges_in_time(case: Case, order: int | None = None) -> Verdict:
         steps.append(case.stepping.dt / 2**level)
         solved.append(replace(case, stepping=replace(case.stepping, dt=steps[-1])).solve())
         verdict = judge_orders(steps, solved, expected, "dt")
-        if len(solved) >= 4 and verdict.confirmed:
+        if len(solved) >= 4 and (verdict.confirmed or _has_settled(verdict)):
             break
     return verdict
+
+
+def _has_settled(verdict: Verdict) -> bool:
+    """Whether it is refuted by three rates that agree, which further steps would only repeat."""
+    rates = observed_rates(verdict.curves[0].x[-4:], verdict.curves[0].y[-4:])
+    wrong = rates[-1] < (verdict.curves[0].expected_slope or 0) - 0.5
+    return verdict.outcome is Outcome.REFUTED and wrong and max(rates) - min(rates) < 0.1
 
 
 def is_exact(case: Case) -> Verdict:
     solved = case.solve()
     errors, sizes = solved.errors, solved.sizes
     stress = sizes.pressure_l2 + case.problem.nu * sizes.velocity_h1
+    if solved.scalar:
+        return vanishes("error", errors.velocity_l2 + errors.velocity_h1, sizes.velocity_h1)
     return all_of(
         [
             vanishes("velocity error", errors.velocity_l2, sizes.velocity_l2),

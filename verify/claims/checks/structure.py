@@ -1,12 +1,12 @@
 """What a method preserves exactly: mass, energy and momentum."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import sympy as sp
 
-from manufactured.calculus import x, y
 from manufactured.solutions import Flow
 from verify.judge.identity import ROUND_OFF, not_positive, vanishes
 from verify.judge.verdict import Curve, Verdict, all_of, decided
@@ -28,10 +28,21 @@ def is_divergence_free(case: Case) -> Verdict:
     return vanishes("divergence", solved.errors.divergence_l2, solved.sizes.velocity_h1)
 
 
-def is_pressure_robust(case: Case) -> Verdict:
+@dataclass(frozen=True)
+class Pressed:
+    """A case, and a potential whose gradient is added to its force."""
+
+    case: Case
+    potential: sp.Expr
+
+    def __str__(self) -> str:
+        return f"{self.case}; added force 100 grad({self.potential})"
+
+
+def is_pressure_robust(drawn: Pressed) -> Verdict:
     """A large gradient added to the force must change the pressure alone."""
-    flow = case.problem.flow
-    loaded = Flow(flow.velocity, flow.pressure + 100 * (x**5 - 2 * x * y**4 + y**3))
+    case, flow = drawn.case, drawn.case.problem.flow
+    loaded = Flow(flow.velocity, flow.pressure + 100 * drawn.potential)
     other = replace(case, problem=replace(case.problem, fields=loaded))
     evolution = case.evolution()
     plain, pressed = case.final_level(evolution).state, other.final_level(other.evolution()).state

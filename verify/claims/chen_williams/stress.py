@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
 
 import sympy as sp
 from hypothesis import strategies as st
@@ -12,7 +11,7 @@ from manufactured.equations import STRESSES, Equations, forcing, viscous_stress
 from manufactured.solutions import Flow
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.drawn_flows import polynomials
-from verify.claims.polynomial_spans import span_dimension
+from verify.claims.polynomial_spans import monomial_fields, span_dimension
 from verify.claims.search import for_all
 from verify.judge.verdict import Verdict, all_of, decided
 
@@ -52,12 +51,6 @@ def _is_objective(stress: str, drawn: tuple[tuple[int, int, int], Vector]) -> Ve
     return decided(difference.is_zero_matrix, f"tau* - Q tau Q' = {difference.tolist()}")
 
 
-def _monomial_fields(dim: int, degree: int) -> list[Vector]:
-    powers = [p for p in product(range(degree + 1), repeat=dim) if sum(p) <= degree]
-    monomials = [sp.Mul(*(a**k for a, k in zip(COORDINATES, p, strict=False))) for p in powers]
-    return [tuple(m * sp.eye(dim)[axis, :]) for m in monomials for axis in range(dim)]
-
-
 def _printed_kernel(dim: int) -> list[Vector]:
     """(6.3) and (6.4): rigid motions and, in 3D, the dilation and the special conformal fields."""
     position, units = sp.Matrix(COORDINATES[:dim]), [sp.eye(dim)[:, i] for i in range(dim)]
@@ -75,7 +68,7 @@ def _kernel_is_as_printed(dim: int, dimension: int, trace_free: bool, _: Run) ->
         tau = viscous_stress(jacobian(field), "full")
         return tuple(tau - tau.trace() / dim * sp.eye(dim) if trace_free else tau)
 
-    fields, printed = _monomial_fields(dim, _KERNEL_DEGREE), _printed_kernel(dim)
+    fields, printed = monomial_fields(dim, _KERNEL_DEGREE), _printed_kernel(dim)
     nullity = len(fields) - span_dimension([stress(field) for field in fields])
     spans = (
         span_dimension(printed) == nullity

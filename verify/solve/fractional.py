@@ -1,0 +1,110 @@
+"""The fractional-step theta schemes of Lederer (2021), section 4.2."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from manufactured.errors import InputError
+from verify.problems.triangulation import Floats
+from verify.solve.evolution import Evolution, Level
+from verify.solve.splitting import needs_viscosity
+from verify.solve.steppers import Stepper, weighted_rhs
+from verify.solve.system import System
+
+# The shares of a step that its outer parts and its inner part take.
+OUTER = 1 - math.sqrt(2) / 2
+INNER = 1 - 2 * OUTER
+
+
+def _level(
+    system: System, step: int, dt: float, old: Floats, parts: tuple[Floats, Floats, Floats]
+) -> Level:
+    """Only the mean of the three pressures is of second order, at the midpoint."""
+    first, second, new = parts
+    middle = (old + new) / 2
+    middle[system.pressure] = (OUTER * (first + new) + INNER * second)[system.pressure]
+    return Level((step + 1) * dt, new, (step + 0.5) * dt, middle)
+
+
+@dataclass(frozen=True)
+class FractionalTheta(Stepper):
+    """Three theta steps, whose ends have the weights alpha, 1 - alpha and alpha."""
+
+    alpha: float = INNER / (1 - OUTER)
+
+    def __post_init__(self) -> None:
+        if not 0.5 < self.alpha < 1:
+            raise InputError(f"the stepper's alpha must be between 1/2 and 1, not {self.alpha}")
+
+    @property
+    def order(self) -> int:
+        return 2
+
+    @property
+    def keeps_order_when_stiff(self) -> bool:
+        return False
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system = evolution.system
+        outer, inner = (
+            (share * dt, weight, evolution.stage(1 / (share * dt), weight))
+            for share, weight in ((OUTER, self.alpha), (INNER, 1 - self.alpha))
+        )
+        old = evolution.initial()
+        yield Level.at(0.0, old)
+        for step in count():
+            time, states = step * dt, [old]
+            for length, weight, stage in (outer, inner, outer):
+                rhs = weighted_rhs(evolution, states[-1], time, length, weight)
+                time += length
+                states.append(stage.solve(rhs, system.with_boundary_values(states[-1], time)))
+            yield _level(system, step, dt, old, (states[1], states[2], states[3]))
+            old = states[3]
+
+    def __str__(self) -> str:
+        return "fractional-theta"
+
+
+@dataclass(frozen=True)
+class SplitTheta(FractionalTheta):
+    """Two Stokes steps with explicit convection, around one of convection with no constraint."""
+
+    @property
+    def convection_weights(self) -> tuple[float, float, float, float]:
+        """In the first part; at the start and the end of the second; in the third."""
+        return 1.0, 0.0, 1.0, 1.0
+
+    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
+        system, alpha = evolution.system, self.alpha
+        first_weight, start_weight, end_weight, last_weight = self.convection_weights
+        stokes = evolution.split_stage(1 / (OUTER * dt), alpha, 0.0)
+        burgers = evolution.split_stage(1 / (INNER * dt), 1 - alpha, end_weight, constrained=False)
+
+        def known(x: Floats, start: float, length: float, weight: float, lagged: float) -> Floats:
+            explicit = system.load(start) - system.viscous @ x
+            load = system.load(start + length)
+            rhs = system.mass @ x / length + (1 - weight) * explicit + weight * load
+            rhs[system.pressure] = load[system.pressure]
+            return rhs - lagged * evolution.explicit_convection(x) if lagged else rhs
+
+        old = evolution.initial()
+        yield Level.at(0.0, old)
+        for step in count():
+            time, states = step * dt, [old]
+            for stage, length, weight, lagged in (
+                (stokes, OUTER * dt, alpha, first_weight),
+                (burgers, INNER * dt, 1 - alpha, start_weight),
+                (stokes, OUTER * dt, alpha, last_weight),
+            ):
+                rhs = known(states[-1], time, length, weight, lagged)
+                time += length
+                states.append(stage.solve(rhs, system.with_boundary_values(states[-1], time)))
+            yield _level(system, step, dt, old, (states[1], states[2], states[3]))
+            old = states[3]
+
+    def refusal(self, system: System) -> str | None:
+        return needs_viscosity(system)
+
+    def __str__(self) -> str:
+        return "split-theta"
