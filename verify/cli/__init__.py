@@ -4,13 +4,14 @@ import sys
 from collections.abc import Sequence
 
 from manufactured.errors import InputError
-from verify.run.workers import use_one_thread
+from verify.run.workers import collect_garbage_rarely, use_one_thread
 from verify.solve.errors import SolveError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 0 if all is as expected, 1 if a check or solve failed, and 2 on bad input."""
     use_one_thread()
+    collect_garbage_rarely()
     from verify.cli.app import app
     from verify.cli.output import emit_json
 

@@ -71,7 +71,7 @@ class Case:
     @property
     def cost(self) -> float:
         """A rough measure, good for starting the longest cases first."""
-        steps = self.stepping.steps if self.stepping else 10
+        steps = self.stepping.steps if self.stepping else 50
         return float((self.mesh.resolution * self.method.order) ** self.problem.dim * steps)
 
     def __str__(self) -> str:

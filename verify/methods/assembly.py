@@ -53,12 +53,20 @@ def vector_assembler(space: ng.FESpace, form: Form) -> Callable[[], Floats]:
 def matrix_free(space: ng.FESpace, form: Form) -> Callable[[Floats], Floats]:
     """The form's action. It may be nonlinear in the trial function."""
     operator = _filled(ng.BilinearForm(space, nonassemble=True), form)
-    argument, result = ng.BaseVector(space.ndof), ng.BaseVector(space.ndof)
+    return on_arrays(operator.Apply, space.ndof)
+
+
+def on_arrays(
+    act: Callable[[ng.BaseVector, ng.BaseVector], object], size: int
+) -> Callable[[Floats], Floats]:
+    """An operation from one of NGSolve's vectors into another, as a function of an array."""
+    argument, result = ng.BaseVector(size), ng.BaseVector(size)
+    inputs, outputs = values_of(argument), values_of(result)
 
     def apply(x: Floats) -> Floats:
-        values_of(argument)[:] = x
-        operator.Apply(argument, result)
-        return values_of(result).copy()
+        inputs[:] = x
+        act(argument, result)
+        return outputs.copy()
 
     return apply
 

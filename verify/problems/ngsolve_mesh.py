@@ -7,7 +7,6 @@ import ngsolve as ng
 import numpy as np
 from netgen import meshing
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from verify.problems.domain import Domain
 from verify.problems.triangulation import Floats, Indices, Triangulation
@@ -102,10 +101,10 @@ class Grid:
             for end in self.domain.bounds[axis]
         )
         along_seam = np.delete(places, axis, axis=1)
-        distance, nearest = KDTree(along_seam[high]).query(along_seam[low])
-        if len(low) != len(high) or distance.max() > self._tolerance:
+        distances = abs(along_seam[low, None] - along_seam[high]).max(axis=2)
+        if len(low) != len(high) or distances.min(axis=1).max() > self._tolerance:
             raise ValueError("the mesh differs between two periodic sides")
-        return low, high[nearest]
+        return low, high[distances.argmin(axis=1)]
 
     def _netgen_mesh(self) -> meshing.Mesh:
         points, dim = self.triangulation.points, self.triangulation.dim

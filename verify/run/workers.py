@@ -1,5 +1,6 @@
 """Running tasks in local processes."""
 
+import gc
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -28,6 +29,11 @@ def use_one_thread() -> None:
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
 
 
+def collect_garbage_rarely() -> None:
+    """Loading the libraries makes a million objects, which every full collection would visit."""
+    gc.set_threshold(50_000, 5, 5)
+
+
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -45,7 +51,9 @@ def run_tasks(tasks: Mapping[K, Callable[[], object]], jobs: int) -> Iterator[tu
 
     def start(pool: ProcessPoolExecutor | None = None) -> None:
         key = waiting.pop()
-        pool = pool or ProcessPoolExecutor(1, mp_context=get_context("spawn"))
+        pool = pool or ProcessPoolExecutor(
+            1, mp_context=get_context("spawn"), initializer=collect_garbage_rarely
+        )
         running[pool.submit(_timed, tasks[key])] = key, pool
 
     try:

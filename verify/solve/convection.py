@@ -49,7 +49,10 @@ class Convection:
         apply = matrix_free(broken, form(s, wind, u, v))
         expand = to_scipy(ng.ConvertOperator(system.spaces.velocity[0], broken))
         expand.resize((broken.ndof, system.size))
-        return lambda x: expand.T @ apply(expand @ x)
+        expand.data[abs(expand.data) < 1e-14 * abs(expand.data).max()] = 0
+        expand.eliminate_zeros()
+        gather = expand.T.tocsr()
+        return lambda x: gather @ apply(expand @ x)
 
 
 class LinearConvection(Convection):

@@ -7,7 +7,7 @@ pressure, and never reaches the answer.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import ngsolve as ng
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from verify.methods.assembly import Matrix, values_of
+from verify.methods.assembly import Matrix, on_arrays
 from verify.problems.triangulation import Floats, Indices
 from verify.solve.condensation import BackSolve, condensed
 from verify.solve.errors import SingularSystem
@@ -41,21 +41,31 @@ class Gauge:
     constant: Floats
     weights: Floats
 
+    @cached_property
+    def _volume(self) -> float:
+        return float(self.constant @ self.weights)
+
     def solvable(self, residual: Floats) -> Floats:
         """The residual less the part that a multiplier for the mean pressure would absorb."""
-        return residual - self.weights * (self.constant @ residual / (self.constant @ self.weights))
+        return residual - self.weights * (self.constant @ residual / self._volume)
 
     def mean_free(self, y: Floats) -> Floats:
-        return y - self.constant * (self.weights @ y / (self.constant @ self.weights))
+        return y - self.constant * (self.weights @ y / self._volume)
+
+
+def _rows(matrix: Matrix) -> Indices:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def natural_scale(matrix: Matrix, is_pressure: NDArray[np.bool_]) -> Floats:
     """Weights under which all unknowns count alike, whatever nu, dt and h are."""
-    diagonal = abs(matrix.diagonal())
-    largest_in_row = (abs(matrix) @ sparse.diags_array(1.0 * ~is_pressure)).max(axis=1).toarray()
-    velocity = np.maximum(diagonal, 1e-3 * largest_in_row.ravel())
+    diagonal, rows = abs(matrix.diagonal()), _rows(matrix)
+    on_velocities = np.where(is_pressure[matrix.indices], 0, abs(matrix.data))
+    velocity = diagonal.copy()
+    np.maximum.at(velocity, rows, 1e-3 * on_velocities)
     velocity[velocity == 0] = velocity[~is_pressure].max(initial=0) or 1.0
-    schur = diagonal + matrix.power(2) @ (~is_pressure / velocity)
+    schur = diagonal + np.bincount(rows, on_velocities**2 / velocity[matrix.indices], len(diagonal))
     schur[schur == 0] = 1.0
     return np.sqrt(np.where(is_pressure, schur, velocity))
 
@@ -73,10 +83,11 @@ class Factor:
         cell_unknowns: Indices | None = None,
     ) -> None:
         """Raises SingularSystem unless an iteration with the factor recovers a random vector."""
+        matrix = sparse.csr_array(matrix)
         self.scale = natural_scale(matrix, is_pressure)
         self._gauge = gauge
-        weights = sparse.diags_array(1 / self.scale)
-        scaled = sparse.csr_array(weights @ matrix @ weights)
+        scaled = matrix.copy()
+        scaled.data /= self.scale[_rows(matrix)] * self.scale[matrix.indices]
         scaled.data[abs(scaled.data) < _NOISE] = 0
         scaled.eliminate_zeros()
         fast = partial(_ngsolve_factor, solver="sparsecholesky") if symmetric else unpivoted_lu
@@ -142,11 +153,5 @@ def _ngsolve_factor(matrix: Matrix, solver: str) -> BackSolve:
         arrays[-1].NumPy()[:] = part
     own = ng.la.SparseMatrixd.CreateFromCOO(*arrays, *matrix.shape)
     inverse = own.Inverse(inverse=solver)
-    argument, result = own.CreateColVector(), own.CreateColVector()
-
-    def back_solve(rhs: Floats, _keep_alive: object = own) -> Floats:
-        values_of(argument)[:] = rhs
-        inverse.Mult(argument, result)
-        return values_of(result).copy()
-
-    return back_solve
+    # The factor refers to the matrix without keeping it alive.
+    return on_arrays(lambda rhs, result, _=own: inverse.Mult(rhs, result), matrix.shape[0])

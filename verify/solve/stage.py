@@ -3,8 +3,10 @@
 shift M u + weight (A u + C(u) u) + B' p = rhs_u,        B u - S p = rhs_p
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +27,8 @@ _STALL_WINDOW = 20
 _MOST_ITERATIONS = {"newton": 40, "picard": 200, "stokes": 200}
 _LEAST_DAMPING = 1 / 256
 _DIVERGED = 1e30
+# However fast the updates have shrunk, the next is taken to be this share of the last.
+_LEAST_ERROR_LEFT = 0.05
 # The backward error below which an update that no longer shrinks is round-off.
 _ROUND_OFF = 2e-15
 
@@ -35,8 +39,8 @@ class Solver:
 
     `stokes` is the plain fixed point, which moves all convection to the right-hand side.
 
-    The tolerance bounds the last update relative to the solution. A small residual is not enough:
-    under a large penalty it is met long before the velocity has converged.
+    The tolerance bounds the relative error, as the updates show it. A small residual is not
+    enough: under a large penalty it is met long before the velocity has converged.
     """
 
     iteration: str = "tuned"
@@ -70,6 +74,8 @@ class Stage:
         self._convection, self._weight = convection if weight else None, weight
         self._matrix = sparse.csr_array(linear + unknowns.constraint)
         self._frozen: Preconditioner | None = None
+        # The error that is left after an update, as a share of that update.
+        self._error_left = 1.0
 
     def solve(self, rhs: Floats, x: Floats) -> Floats:
         """The solution with the boundary values of the first guess x."""
@@ -103,6 +109,8 @@ class Stage:
             residual = self._residual(rhs, x)
             update = self._correction(factor, residual)
             size = _length(factor, update)
+            if sizes:
+                self._error_left = _error_left([*sizes, size])
             if self._converged(factor, rhs, x, residual, update, sizes):
                 return x + basis @ update, True
             if not np.isfinite(size):
@@ -129,6 +137,7 @@ class Stage:
     def _iterate_refactorising(self, rhs: Floats, x: Floats, iteration: str) -> Floats:
         basis = self._unknowns.basis
         sizes: list[float] = []
+        self._error_left = 1.0
         for _ in range(_MOST_ITERATIONS[iteration]):
             if self._frozen is None or iteration != "stokes":
                 # Later stages go on with this factor: it is nearer than the one that stalled.
@@ -173,7 +182,7 @@ class Stage:
         update: Floats,
         earlier_sizes: list[float],
     ) -> bool:
-        unknowns, tolerance = self._unknowns, self._solver.tolerance
+        unknowns, tolerance = self._unknowns, self._solver.tolerance / self._error_left
         y, size, velocity = unknowns.restriction @ x, _length(factor, update), ~unknowns.is_pressure
         if not np.isfinite(size):
             return False
@@ -214,4 +223,11 @@ class Stage:
 
 
 def _length(factor: Preconditioner, y: Floats) -> float:
-    return float(np.linalg.norm(factor.scale * y))
+    scaled = factor.scale * y
+    return math.sqrt(scaled @ scaled)
+
+
+def _error_left(sizes: list[float]) -> float:
+    """The sum of the updates still to come, over the last, at the worst contraction seen."""
+    rate = max(after / before if before else 1.0 for before, after in pairwise(sizes))
+    return max(rate / (1 - rate), _LEAST_ERROR_LEFT) if rate < 0.5 else 1.0
