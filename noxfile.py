@@ -56,6 +56,6 @@ def package(session: nox.Session) -> None:
 
 @nox.session
 def docs(session: nox.Session) -> None:
-    """Regenerate docs/claims.md."""
+    """Regenerate docs/claims.md, and the file that `flowverify list` reads."""
     _install(session)
-    session.run("python", "-m", "verify.claims.index", "docs/claims.md")
+    session.run("python", "-m", "verify.cli.generated")

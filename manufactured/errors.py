@@ -1,16 +1,48 @@
-"""The error for bad input, and the wording for names that are not known."""
+"""The error for bad input, and the wording of errors."""
 
+import sysconfig
+import traceback
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
 
 _MOST_NAMES_LISTED = 16
+_NOT_USERS = (
+    *(Path(__file__).parents[1] / package for package in ("manufactured", "verify")),
+    *(Path(sysconfig.get_path(name)) for name in ("stdlib", "scripts")),
+)
 
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and is meant for the user."""
+
+
+def is_users_file(name: str) -> bool:
+    path = Path(name)
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return path.suffix == ".py" and not installed and not any(map(path.is_relative_to, _NOT_USERS))
+
+
+def users_line(error: BaseException) -> str:
+    """Where the exception last passed through a user's file, if it did."""
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [(frame.filename, frame.lineno, frame.line) for frame in frames]
+    if isinstance(error, SyntaxError) and error.filename:
+        places.append((error.filename, error.lineno, error.text))
+    for name, number, line in reversed(places):
+        if Path(name).is_absolute() and is_users_file(name):
+            return f"{Path(name).name}, line {number}: {(line or '').strip()}"
+    return ""
+
+
+def describe(error: BaseException) -> str:
+    """In one line."""
+    message = error.msg if isinstance(error, SyntaxError) else str(error)
+    place = users_line(error)
+    return f"{type(error).__name__}: {' '.join(message.split())[:400]}" + (place and f" ({place})")
 
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:

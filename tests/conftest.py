@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-from verify.run.workers import use_one_thread
+from verify.run.machine import use_one_thread
 
 use_one_thread()
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)

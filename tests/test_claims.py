@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from verify.claims.index import claims_page
 from verify.claims.registry import CLAIMS, PAPERS, select
+from verify.cli.generated import generated_files
 from verify.run.runner import check_here
 
 QUICK = [claim for claim in CLAIMS.values() if claim.runs_in("quick")]
@@ -42,6 +42,7 @@ def test_every_printed_error_is_a_claim(paper, entries):
     assert roles.count("claim") == entries
 
 
-def test_the_claims_page_is_current():
-    page = Path(__file__).parents[1] / "docs" / "claims.md"
-    assert page.read_text(encoding="utf-8") == claims_page(), "run `nox -s docs`"
+def test_the_generated_files_are_current():
+    for path, text in generated_files().items():
+        saved = (Path(__file__).parents[1] / path).read_text(encoding="utf-8")
+        assert saved == text, "run `nox -s docs`"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeVar
 
-from verify.judge.verdict import Outcome, Verdict
+from verify.judge.verdict import Verdict
 from verify.measure.case import Case, Solved
 
 T = TypeVar("T")
@@ -35,7 +35,8 @@ class Claim:
 
     A control breaks a hypothesis on purpose, and an erratum is a wrong printed statement: both
     must be refuted. So must an open claim, a printed result that is neither reproduced nor
-    explained; it is counted apart, and turns red if it ever starts to hold.
+    explained; it is counted apart, and turns red if it ever starts to hold. A measured property is
+    one that a method does not promise, so any outcome but an error will do.
     """
 
     id: str
@@ -54,8 +55,8 @@ class Claim:
         return self.id.split(".")[0]
 
     @property
-    def expected(self) -> Outcome:
-        return Outcome.CONFIRMED if self.role == "claim" else Outcome.REFUTED
+    def expected(self) -> str:
+        return {"claim": "confirmed", "measured": "any"}.get(self.role, "refuted")
 
     def verdict(self, run: Run) -> Verdict:
         return self.check(replace(run, shrinks=self.role == "claim"))

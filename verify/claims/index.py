@@ -1,8 +1,6 @@
-"""Writes docs/claims.md: `python -m verify.claims.index docs/claims.md`."""
+"""The text of docs/claims.md."""
 
-import sys
 from collections import defaultdict
-from pathlib import Path
 
 from verify.claims.claim import Claim, Paper
 from verify.claims.registry import PAPERS
@@ -45,7 +43,3 @@ def _listed(claims: list[Claim]) -> str:
                 f"`{claim.id}`" + ("" if claim.runs_in("quick") else f" ({claim.profile})")
             )
     return "<br>".join([*(f"`{name}.*` ({n} entries)" for name, n in columns.items()), *single])
-
-
-if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(claims_page(), encoding="utf-8")

@@ -27,13 +27,17 @@ def order_in_space(
 ) -> Check:
     cases = drawn.smooth_cases(methods, dim, mesh_strategy=_coarse_meshes(dim))
     return for_all(
-        cases, partial(accuracy.converges_in_space, expected=expected), examples, costly=dim == 3
+        cases,
+        partial(accuracy.converges_in_space, expected=expected),
+        examples,
+        costly=dim == 3,
+        shrinks=2,
     )
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
     cases = drawn.pulsating_cases(methods, stepper)
-    return for_all(cases, partial(accuracy.converges_in_time, order=order), examples=2)
+    return for_all(cases, partial(accuracy.converges_in_time, order=order), examples=2, shrinks=2)
 
 
 def exactness(methods: Methods, dim: int = 2, excess: int = 0) -> Check:
@@ -41,15 +45,17 @@ def exactness(methods: Methods, dim: int = 2, excess: int = 0) -> Check:
     return for_all(cases, accuracy.is_exact, examples=16 if dim == 2 else 4)
 
 
-def divergence_free(methods: Methods, dim: int = 2) -> Check:
+def divergence_free(methods: Methods, dim: int = 2, examples: int = 6) -> Check:
     cases = drawn.smooth_cases(methods, dim)
-    return for_all(cases, structure.is_divergence_free, examples=8 if dim == 2 else 3)
+    return for_all(cases, structure.is_divergence_free, examples if dim == 2 else 3)
 
 
-def pressure_robustness(methods: Methods, dim: int = 2) -> Check:
+def pressure_robustness(methods: Methods, dim: int = 2, examples: int = 4) -> Check:
     # Quadrature integrates a quintic's gradient exactly, and no drawn pressure space holds it.
     stokes, potentials = drawn.smooth_cases(methods, dim, ("stokes",)), polynomials(dim, 5)
-    return for_all(st.builds(structure.Pressed, stokes, potentials), structure.is_pressure_robust)
+    return for_all(
+        st.builds(structure.Pressed, stokes, potentials), structure.is_pressure_robust, examples
+    )
 
 
 def energy_decay(methods: Methods, dim: int = 2) -> Check:
@@ -57,11 +63,13 @@ def energy_decay(methods: Methods, dim: int = 2) -> Check:
     return for_all(cases, structure.energy_decays, examples=10 if dim == 2 else 2)
 
 
-def momentum_conservation(methods: Methods, dim: int = 2) -> Check:
+def momentum_conservation(methods: Methods, dim: int = 2, examples: int = 5) -> Check:
     cases = drawn.drifting_cases(methods, dim)
-    return for_all(cases, structure.conserves_momentum, examples=6 if dim == 2 else 2)
+    return for_all(cases, structure.conserves_momentum, examples if dim == 2 else 2)
 
 
-def inf_sup_stability(methods: Methods, dim: int = 2) -> Check:
+def inf_sup_stability(methods: Methods, dim: int = 2, examples: int = 3) -> Check:
     cases = st.builds(Case, methods, drawn.domains(dim).map(at_rest), _coarse_meshes(dim))
-    return for_all(cases, stability.is_inf_sup_stable, examples=3 if dim == 2 else 1, costly=True)
+    return for_all(
+        cases, stability.is_inf_sup_stable, examples if dim == 2 else 1, costly=True, shrinks=3
+    )

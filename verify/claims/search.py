@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.configuration import set_hypothesis_home_dir
 from hypothesis.strategies import SearchStrategy
 
+from manufactured.errors import describe
 from verify.claims.claim import Check, Run
 from verify.judge.verdict import Outcome, Value, Verdict
 
@@ -31,7 +32,11 @@ class _Counterexample(Exception):
 
 
 def for_all(
-    cases: SearchStrategy[T], test: Callable[[T], Verdict], examples: int = 6, costly: bool = False
+    cases: SearchStrategy[T],
+    test: Callable[[T], Verdict],
+    examples: int = 6,
+    costly: bool = False,
+    shrinks: int = _MOST_SHRINKS,
 ) -> Check:
     """Confirmed if every drawn case is. A refuted or failing case is shrunk, and reported.
 
@@ -39,7 +44,7 @@ def for_all(
     """
 
     def check(run: Run) -> Verdict:
-        search = _Search(test, _MOST_SHRINKS if run.shrinks else 0)
+        search = _Search(test, shrinks if run.shrinks else 0)
         # The first case is always the simplest, so one alone would draw nothing.
         count = max(examples if costly else run.pick(examples, _THOROUGH * examples), 2)
 
@@ -108,4 +113,4 @@ def guarded(check: Callable[[], Verdict]) -> Verdict:
     try:
         return check()
     except Exception as error:
-        return Verdict(Outcome.ERROR, f"{type(error).__name__}: {error}")
+        return Verdict(Outcome.ERROR, describe(error), {"exception": type(error).__name__})

@@ -1,28 +1,34 @@
 """The `flowverify` command."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
-from manufactured.errors import InputError
-from verify.run.workers import collect_garbage_rarely, use_one_thread
+from manufactured.errors import InputError, describe, users_line
+from verify.run.machine import use_one_thread
 from verify.solve.errors import SolveError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 0 if all is as expected, 1 if a check or solve failed, and 2 on bad input."""
     use_one_thread()
-    collect_garbage_rarely()
+    # Loading the libraries makes a million objects, and every collection would visit them.
+    gc.set_threshold(20_000)
     from verify.cli.app import app
     from verify.cli.output import emit_json
 
     words = _spread_sizes(sys.argv[1:] if arguments is None else arguments)
     try:
         app(words, prog_name="flowverify")
-    except (InputError, SolveError) as error:
-        print(f"error: {error}", file=sys.stderr)
+    except Exception as error:
+        foreseen = isinstance(error, InputError | SolveError)
+        if not (foreseen or users_line(error)):
+            raise
+        message = str(error) if foreseen else describe(error)
+        print(f"error: {message}", file=sys.stderr)
         if "--json" in words:
-            emit_json({"error": str(error)})
-        sys.exit(2 if isinstance(error, InputError) else 1)
+            emit_json({"error": message})
+        sys.exit(1 if isinstance(error, SolveError) else 2)
 
 
 def _spread_sizes(words: Sequence[str]) -> list[str]:

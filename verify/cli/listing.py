@@ -1,15 +1,14 @@
-"""The command `list`."""
+"""The command `list`. It reads a generated file, since loading the solver takes seconds."""
 
-from dataclasses import fields
-from inspect import getdoc
+import json
+from importlib.resources import files
 from typing import Annotated
 
 import typer
 
 from manufactured.errors import look_up
-from verify.cli.output import Json, emit_json, print_table
-
-Rows = list[dict[str, object]]
+from verify.cli.options import Json
+from verify.cli.output import emit_json, print_table
 
 
 def list_things(
@@ -17,8 +16,8 @@ def list_things(
     as_json: Json = False,
 ) -> None:
     """List the claims, methods, problems or steppers."""
-    lists = {"claims": _claims, "methods": _methods, "problems": _problems, "steppers": _steppers}
-    rows = look_up("list", what, lists)()
+    lists = json.loads(files("verify.cli").joinpath("lists.json").read_text(encoding="utf-8"))
+    rows = look_up("list", what, lists)
     if as_json:
         emit_json(rows)
     else:
@@ -29,43 +28,3 @@ def _readable(value: object) -> object:
     if isinstance(value, dict):
         return " ".join(f"{name}={str(default).lower()}" for name, default in value.items())
     return value
-
-
-def _claims() -> Rows:
-    from verify.claims.registry import CLAIMS
-
-    return [
-        {"name": c.id, "expected": c.expected, "profile": c.profile, "statement": c.statement}
-        for c in CLAIMS.values()
-    ]
-
-
-def _methods() -> Rows:
-    from verify.methods.registry import METHODS
-
-    return [
-        {
-            "name": name,
-            "summary": (getdoc(family) or "").split("\n")[0],
-            "parameters": {field.name: field.default for field in fields(family)},
-        }
-        for name, family in METHODS.items()
-    ]
-
-
-def _problems() -> Rows:
-    from verify.problems.catalogue import PROBLEMS
-
-    return [
-        {"name": name, "domain": str(listing.domain), "summary": listing.summary}
-        for name, listing in PROBLEMS.items()
-    ]
-
-
-def _steppers() -> Rows:
-    from verify.solve.registry import STEPPERS
-
-    return [
-        {"name": name, "order": stepper.order, "pressure_order": stepper.pressure_order}
-        for name, stepper in STEPPERS.items()
-    ]

@@ -1,9 +1,10 @@
 """Printing. Results go to standard output, and progress to standard error."""
 
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Annotated
+from pathlib import Path
 
 import typer
 from rich import box
@@ -12,13 +13,13 @@ from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from manufactured.errors import InputError
 from verify.judge.verdict import Verdict
-from verify.run.results import to_json
+from verify.run.results import Results, to_json
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-
-# In a log, where a bar cannot be redrawn, progress is this many lines.
+# In a log, where a bar cannot be redrawn, progress is at most this many lines.
 _LOG_LINES = 10
+_MOST_FAILURES_PRINTED = 20
 
 
 def emit_json(document: object) -> None:
@@ -31,15 +32,51 @@ def print_table(rows: Sequence[Mapping[str, object]]) -> None:
     for column in columns:
         table.add_column(Text(column), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_cell(row.get(column))) for column in columns))
+        table.add_row(*(Text(_cell(column, row.get(column))) for column in columns))
     console = Console(width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def _cell(value: object) -> str:
-    return f"{value:.4e}" if isinstance(value, float) else "" if value is None else str(value)
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, float):
+        return format(value, {"rate": ".2f", "value": ".10g"}.get(column, ".4e"))
+    return "" if value is None else str(value)
+
+
+def print_failures(results: Results) -> None:
+    """One exception can fail many claims, and is told once."""
+    told: set[str] = set()
+    for claim in results.unexpected[:_MOST_FAILURES_PRINTED]:
+        evidence = claim.evidence
+        expected = "" if claim.role == "measured" else f", expected {claim.expected}"
+        print(f"FAILED {claim.id}: {claim.outcome}{expected}")
+        cause = evidence.summary.removeprefix("counterexample: ").removeprefix(
+            "smallest failing case found: "
+        )
+        if claim.outcome == "error" and cause in told:
+            print("  with the same error\n")
+            continue
+        told.add(cause)
+        lines = {"claim": claim.statement, "seen": evidence.summary}
+        lines |= {
+            name: str(evidence.values[name])
+            for name in ("case", "suggests")
+            if name in evidence.values
+        }
+        for name, text in (lines | {"replay": claim.replay}).items():
+            print(f"  {name + ':':<7} {text}")
+        print()
+
+
+def require_writable(folder: Path) -> None:
+    """Found out before a run rather than after it."""
+    existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
 def finish(verdict: Verdict, document: Mapping[str, object], as_json: bool) -> None:
@@ -58,7 +95,8 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     if not console.is_terminal:
 
         def log(done: int, total: int) -> None:
-            if done * _LOG_LINES // total > (done - 1) * _LOG_LINES // total:
+            lines = min(_LOG_LINES, 1 + total // 5)
+            if done * lines // total > (done - 1) * lines // total:
                 print(f"{label}: {done}/{total}", file=sys.stderr, flush=True)
 
         yield log

@@ -1,19 +1,15 @@
 """The commands `run` and `report`."""
 
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from manufactured.errors import InputError
-from verify.cli.output import Json, emit_json, print_table, progress_bar
+from verify.cli.options import Jobs, Json, NoCache, Out, Scheduler, Timeout
+from verify.cli.output import emit_json, print_failures, print_table, progress_bar, require_writable
+from verify.run.machine import available_cores
 from verify.run.results import Results
-from verify.run.workers import available_cores
-
-_MOST_FAILURES_PRINTED = 20
-
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the report.")]
 
 
 def run(
@@ -22,22 +18,25 @@ def run(
     ] = None,
     profile: Annotated[str, typer.Option(help="quick, full or paper.")] = "quick",
     out: Out = Path("build/verify"),
-    jobs: Annotated[int | None, typer.Option(min=1, help="Processes; default: one a core.")] = None,
+    jobs: Jobs = None,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the drawn cases.")] = 0,
-    no_cache: Annotated[
-        bool, typer.Option("--no-cache", help="Solve every case afresh, as every run does today.")
-    ] = False,
+    no_cache: NoCache = False,
+    scheduler: Scheduler = None,
+    timeout: Timeout = None,
     as_json: Json = False,
 ) -> None:
     """Check claims, and write the report."""
+    from verify.claims.claim import Run
+    from verify.claims.registry import select
     from verify.report.writer import write_report
-    from verify.run.runner import run_claims
+    from verify.run.runner import BuiltIn, Execution, run_claims
 
-    _require_writable(out)
+    require_writable(out)
     jobs = jobs or available_cores()
     with progress_bar("checking") as progress:
-        results = run_claims(patterns or [], profile, seed, jobs, progress)
-    write_report(results, out, jobs)
+        how = Execution(jobs, not no_cache, scheduler, timeout, progress)
+        results = run_claims(BuiltIn(), select(patterns or []), Run(profile, seed), how)
+    write_report(results, out, jobs, cached=not no_cache)
     if as_json:
         print(results.to_json(), end="")
     else:
@@ -64,23 +63,9 @@ def report(
         _print_summary(results, out)
 
 
-def _require_writable(folder: Path) -> None:
-    """Found out before the run rather than after it."""
-    existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
-    try:
-        tempfile.TemporaryFile(dir=existing).close()
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
-
-
 def _print_summary(results: Results, out: Path) -> None:
-    for claim in results.unexpected[:_MOST_FAILURES_PRINTED]:
-        print(f"FAILED {claim.id}: {claim.outcome}, expected {claim.expected}")
-        print(f"  claim:  {claim.statement}\n  seen:   {claim.evidence.summary}")
-        if "case" in claim.evidence.values:
-            print(f"  case:   {claim.evidence.values['case']}")
-        print(f"  replay: {claim.replay}\n")
+    print_failures(results)
     print_table([{"text": paper.title} | results.tally(paper.key) for paper in results.papers])
     wrong, ran = len(results.unexpected), len(results.claims)
     outcome = f"{wrong} of {ran} claims NOT as expected" if wrong else f"{ran} claims as expected"
-    print(f"\n{outcome}. Report: {out / 'index.html'}")
+    print(f"\n{outcome}.{results.cache_note} Report: {out / 'index.html'}")

@@ -6,25 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from manufactured.errors import InputError
-from verify.cli.output import Json, emit_json, finish, print_table, progress_bar
+from verify.cli.options import Json, MethodName, Nu, Order, ProblemName, Settings, Sizes
+from verify.cli.output import emit_json, finish, print_table, progress_bar
 
 if TYPE_CHECKING:
     from verify.measure.case import Case, Solved
 
-MethodName = Annotated[str, typer.Argument(metavar="METHOD", help="See `list methods`.")]
-ProblemName = Annotated[
-    str, typer.Argument(metavar="PROBLEM", help="See `list problems`; or a TOML file.")
-]
-Order = Annotated[int | None, typer.Option(metavar="K", help="The velocity degree.")]
-Sizes = Annotated[list[int], typer.Option("--n", metavar="N...", help="Squares a side, by level.")]
-Nu = Annotated[float | None, typer.Option(help="The viscosity; default: the problem's.")]
 StepperName = Annotated[str | None, typer.Option(help="See `list steppers`; default: bdf3.")]
 Dt = Annotated[float | None, typer.Option(help="The time step; default: 0.01.")]
 TEnd = Annotated[float | None, typer.Option(help="The final time; default: 1.")]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="A method's parameter, or stepper.NAME."),
-]
 MeshKind = Annotated[
     str, typer.Option(help="structured, flipped, perturbed, stretched or unstructured.")
 ]
@@ -107,14 +97,18 @@ def infsup(
     """Count spurious pressure modes, and judge how the inf-sup constant scales."""
     from verify.claims.checks.stability import judge_levels
     from verify.cli.choices import choose_method, split_settings
-    from verify.measure.spectra import inf_sup
+    from verify.measure.case import Case
+    from verify.measure.spectra import at_rest, inf_sup
+    from verify.problems.domain import Domain
     from verify.problems.meshes import mesh_family
 
-    own, for_stepper = split_settings(settings or [])
+    own, for_stepper = split_settings(settings, order)
     if for_stepper:
         raise InputError("the inf-sup test has no stepper to set")
-    chosen = choose_method(method, order, own)
-    verdict = judge_levels([inf_sup(chosen, level) for level in mesh_family(n, mesh)])
+    chosen = choose_method(method, own)
+    levels = mesh_family(n, mesh)
+    _require_room(Case(chosen, at_rest(Domain.unit()), levels[-1]))
+    verdict = judge_levels([inf_sup(chosen, level) for level in levels])
     finish(verdict, {"levels": verdict.table}, as_json)
 
 
@@ -133,11 +127,22 @@ def _cases(
 ) -> "list[Case]":
     from verify.cli import choices
     from verify.measure.case import Case
+    from verify.problems.files import load_problem
     from verify.problems.meshes import mesh_family
     from verify.solve.stage import Solver
 
-    own, for_stepper = choices.split_settings(settings or [])
-    chosen, posed = choices.choose_method(method, order, own), choices.choose_problem(problem, nu)
+    own, for_stepper = choices.split_settings(settings, order)
+    chosen, posed = choices.choose_method(method, own), load_problem(problem, nu)
     stepping = choices.choose_stepping(posed, stepper, dt, t_end, for_stepper)
     solver = Solver(iteration)
-    return [Case(chosen, posed, level, stepping, solver) for level in mesh_family(sizes, mesh)]
+    cases = [Case(chosen, posed, level, stepping, solver) for level in mesh_family(sizes, mesh)]
+    _require_room(cases[-1])
+    return cases
+
+
+def _require_room(case: "Case") -> None:
+    from verify.measure.footprint import estimated_gigabytes
+    from verify.run.machine import available_gigabytes, too_large
+
+    if reason := too_large(estimated_gigabytes(case), available_gigabytes()):
+        raise InputError(f"at n={case.mesh.resolution} {reason}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from verify.judge.picture import Picture
 
@@ -38,6 +38,13 @@ class Verdict:
     table: list[dict[str, Value]] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Verdict":
+        curves = [Curve(**curve) for curve in data["curves"]]
+        pictures = [Picture(**picture) for picture in data["pictures"]]
+        outcome, rows = Outcome(data["outcome"]), data["table"]
+        return cls(outcome, data["summary"], data["values"], rows, curves, pictures)
 
     @property
     def confirmed(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import asdict, dataclass, field
+from typing import Any, ClassVar
 
 from manufactured.errors import InputError
 from verify.measure.errors import Norms, errors_and_sizes, own_errors
@@ -24,6 +25,11 @@ class Solved:
     own_errors: dict[str, float]
     scalar: bool = False
 
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Solved":
+        norms: dict[str, Any] = {name: Norms(**data[name]) for name in ("errors", "sizes")}
+        return cls(**data | norms | {"work": Work(**data["work"])})
+
     @property
     def all_errors(self) -> dict[str, float]:
         errors = self.errors
@@ -33,6 +39,9 @@ class Solved:
 
 @dataclass(frozen=True)
 class Case:
+    # The cost of a solve that takes a few seconds.
+    QUICK_COST: ClassVar[float] = 50_000
+
     method: Method
     problem: Problem
     mesh: MeshSpec

@@ -96,15 +96,15 @@ class GalerkinPair(Method):
     def kinetic_share(self) -> float:
         return CONVECTION_FORMS[self.convection].kinetic_share
 
-    def conforming_promises(self, degrees: tuple[int, int] | None) -> Promises:
+    def conforming_promises(self, degrees: tuple[int, int]) -> Promises:
         """For a continuous velocity, from the complete degrees of a stable pair's spaces."""
         form = CONVECTION_FORMS[self.convection]
         return Promises(
-            orders=Orders.optimal(min(degrees[0], degrees[1] + 1)) if degrees else None,
+            orders=Orders.optimal(min(degrees[0], degrees[1] + 1)),
             # The reconstruction changes the force, and not the terms that balance it.
             exact_degrees=None if self.reconstruction else degrees,
             pressure_robust=self.reconstruction,
-            inf_sup_stable=degrees is not None,
+            inf_sup_stable=True,
             energy_stable=form.conserves_energy,
             momentum_conserving=form.conserves_momentum,
         )

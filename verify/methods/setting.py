@@ -21,6 +21,13 @@ Form: TypeAlias = list[ng.comp.SumOfIntegrals]
 _BOUNDARY_BONUS = 4
 
 
+def _compiled(integrand: CF) -> CF:
+    # NGSolve would complain only at assembly, far from the line that is wrong.
+    if integrand.dim != 1:
+        raise ValueError(f"an integrand must be a scalar, but has shape {tuple(integrand.dims)}")
+    return integrand.Compile()
+
+
 class Setting:
     def __init__(self, problem: Problem, grid: Grid, stress: str, seam_terms: bool = True) -> None:
         self.problem = problem
@@ -111,17 +118,17 @@ class Setting:
         return ng.Periodic(space) if self.problem.periodic_axes else space
 
     def cells(self, integrand: CF) -> Form:
-        return [integrand.Compile() * ng.dx(intrules=self._rules())]
+        return [_compiled(integrand) * ng.dx(intrules=self._rules())]
 
     def cell_boundaries(self, integrand: CF) -> Form:
         """Over the boundary of every cell, with its outward normal."""
-        return [integrand.Compile() * ng.dx(element_boundary=True, intrules=self._rules())]
+        return [_compiled(integrand) * ng.dx(element_boundary=True, intrules=self._rules())]
 
     def facets(self, integrand: CF) -> Form:
         """Over the interior facets, periodic seams included."""
         if not self._seam_terms:
             integrand = self.grid.off_seam * integrand
-        return [integrand.Compile() * ng.dx(skeleton=True, intrules=self._rules())]
+        return [_compiled(integrand) * ng.dx(skeleton=True, intrules=self._rules())]
 
     def sides(self, integrand: CF, *conditions: str) -> Form:
         """Over the sides with these conditions, seen from the cells inside."""
@@ -129,7 +136,7 @@ class Setting:
             return []
         region = self.mesh.Boundaries(self.side_names(*conditions))
         rules = self._rules(_BOUNDARY_BONUS)
-        return [integrand.Compile() * ng.ds(skeleton=True, definedon=region, intrules=rules)]
+        return [_compiled(integrand) * ng.ds(skeleton=True, definedon=region, intrules=rules)]
 
     def _rules(self, bonus: int = 0) -> dict[ng.ET, ng.IntegrationRule]:
         shapes = (ng.SEGM, ng.TRIG, ng.TET)[self.dim - 2 : self.dim]

@@ -19,7 +19,7 @@ class P1P1(GalerkinPair):
 
     @property
     def promises(self) -> Promises:
-        return self.conforming_promises(None)
+        return Promises()
 
     def pair(self, s: Setting) -> tuple[ng.FESpace, ng.FESpace]:
         return lagrange_velocity(s, 1), lagrange_pressure(s, 1)

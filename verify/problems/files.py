@@ -1,6 +1,7 @@
 """Problem files. docs/problems.md describes the format."""
 
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,12 @@ _SCALAR_KEYS = ("solution",)
 _CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 
-def load_problem(name_or_path: str) -> Problem:
+def load_problem(name_or_path: str, nu: float | None = None) -> Problem:
+    problem = _named_or_from_file(name_or_path)
+    return problem if nu is None else replace(problem, nu=nu)
+
+
+def _named_or_from_file(name_or_path: str) -> Problem:
     path = Path(name_or_path)
     looks_like_a_file = bool(path.suffix) or len(path.parts) > 1 or path.is_file()
     if name_or_path in PROBLEMS or not looks_like_a_file:

@@ -15,15 +15,15 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """The text with plain newlines and spaces, whatever its encoding."""
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
+            raw = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_BYTES} bytes")
+    if len(raw) > limit:
+        raise InputError(f"it is larger than the limit of {limit} bytes")
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError:

@@ -15,7 +15,7 @@ _FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 def csv_tables(results: Results) -> dict[str, str]:
     """By file name."""
-    columns = ("id", "role", "kind", "source", "expected", "outcome", "statement")
+    columns = ("id", "role", "kind", "source", "expected", "outcome", "cached", "statement")
     claims: list[dict[str, Value]] = [
         {column: getattr(claim, column) for column in columns} | {"finding": claim.evidence.summary}
         for claim in results.claims

@@ -40,6 +40,8 @@ def badge(claim: ClaimResult) -> Html:
     """The outcome in words and by a sign, so that colour is never the only signal."""
     if not claim.as_expected:
         return tag("b", f"\N{BALLOT X} {claim.outcome}, expected {claim.expected}", class_="bad")
+    if claim.role == "measured":
+        return tag("b", "recorded" if claim.is_record else f"{claim.outcome} (not promised)")
     if claim.role == "open":
         return tag("b", "? open", class_="open")
     role = "" if claim.role == "claim" else f" ({claim.role})"

@@ -44,7 +44,7 @@ def _headline(results: Results) -> Html:
     else:
         verdict = tag("b", f"\N{CHECK MARK} All {ran} claims run are as expected.", class_="good")
     left_out = f" The {results.profile} profile leaves out {skipped} more." if skipped else ""
-    return tag("p", verdict, left_out, class_="headline")
+    return tag("p", verdict, left_out, results.cache_note, class_="headline")
 
 
 def _printed_values(results: Results) -> Html:

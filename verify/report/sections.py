@@ -65,6 +65,9 @@ def claim_card(claim: ClaimResult) -> Html:
         tag("p", badge(claim), " ", tag("code", claim.id)),
         tag("p", claim.statement),
         tag("p", evidence.summary, class_="finding"),
+        tag("p", f"Suggests: {evidence.values['suggests']}.")
+        if "suggests" in evidence.values
+        else "",
         tag("details", tag("summary", "evidence"), joined(details), **opened),
         class_="claim",
     )

@@ -2,7 +2,7 @@
 
 import json
 import math
-import os
+import uuid
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -37,10 +37,17 @@ class ClaimResult:
     evidence: Evidence
     replay: str
     seconds: float
+    # Whether the check, or a solve that it rests on, came from the cache.
+    cached: bool = False
 
     @property
     def as_expected(self) -> bool:
-        return self.outcome == self.expected
+        return self.outcome != "error" if self.role == "measured" else self.outcome == self.expected
+
+    @property
+    def is_record(self) -> bool:
+        """Whether it holds numbers for a baseline, and judges nothing."""
+        return self.kind.startswith("errors.") and self.outcome == "confirmed"
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,11 @@ class Results:
     def unexpected(self) -> list[ClaimResult]:
         return [claim for claim in self.claims if not claim.as_expected]
 
+    @property
+    def cache_note(self) -> str:
+        count = sum(claim.cached for claim in self.claims)
+        return f" {count} of {len(self.claims)} came from the cache." if count else ""
+
     def tally(self, paper: str | None = None) -> dict[str, int]:
         """Every claim under exactly one heading."""
         claims = [claim for claim in self.claims if paper in (None, claim.paper)]
@@ -84,6 +96,7 @@ class Results:
             "controls refuted": roles["control"],
             "errata refuted": roles["erratum"],
             "open": roles["open"],
+            **({"measured": roles["measured"]} if roles["measured"] else {}),
             "unexpected": sum(not claim.as_expected for claim in claims),
             "not run": sum(paper in (None, claim.paper) for claim in self.not_run),
         }
@@ -137,7 +150,7 @@ def to_json(data: object) -> str:
 
 def write_whole(path: Path, text: str) -> None:
     """Replaces the file in one step, so that a failed write leaves the earlier one whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

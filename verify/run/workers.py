@@ -1,18 +1,25 @@
-"""Running tasks in local processes."""
+"""Running tasks in local processes. A crash or a hang fails one task, and no other."""
 
-import gc
 import os
-import time
+import pickle
+import subprocess
+import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing import get_context
 from typing import Any, TypeVar
+
+from verify.run.machine import ONE_THREAD, available_gigabytes, too_large
 
 K = TypeVar("K")
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+@dataclass(frozen=True)
+class Task:
+    call: Callable[[], object]
+    gigabytes: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -22,61 +29,90 @@ class Done:
     value: Any
     seconds: float
     failure: str | None = None
+    cached: bool = False
 
 
-def use_one_thread() -> None:
-    """Takes effect in processes that have not loaded NumPy yet."""
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+class Worker:
+    """One process, started when first needed and again after it has died."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def run(self, request: bytes, time_limit: float) -> Done:
+        """`request` is a pickled call."""
+        process = self._process = self._process or _start()
+        assert process.stdin is not None and process.stdout is not None
+        late = threading.Event()
+
+        def interrupt() -> None:
+            late.set()
+            process.kill()
+
+        timer = threading.Timer(time_limit, interrupt)
+        timer.daemon = True
+        timer.start()
+        try:
+            pickle.dump(request, process.stdin)
+            process.stdin.flush()
+            return Done(*pickle.load(process.stdout))
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self.stop()
+            if late.is_set():
+                return Done(None, time_limit, f"stopped after {time_limit:g} s; see --timeout")
+            status = process.wait()
+            return Done(None, 0.0, f"the worker died ({status}); it may have run out of memory")
+        finally:
+            timer.cancel()
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            process.kill()
+            process.wait()
+            with suppress(OSError), process:  # Closes the pipes.
+                pass
 
 
-def collect_garbage_rarely() -> None:
-    """Loading the libraries makes a million objects, which every full collection would visit."""
-    gc.set_threshold(50_000, 5, 5)
+def _start() -> "subprocess.Popen[bytes]":
+    path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "verify.run.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | ONE_THREAD | {"PYTHONPATH": path},
+        # Ctrl-C is for the parent alone, which then stops its workers.
+        start_new_session=True,
+    )
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def run_tasks(tasks: Mapping[K, Callable[[], object]], jobs: int) -> Iterator[tuple[K, Done]]:
-    """Starts the tasks in order, and yields each as it ends.
-
-    Each worker has a pool to itself, so that a crash fails one task and no other.
-    """
-    use_one_thread()
-    waiting = list(tasks)[::-1]
-    running: dict[Future[Done], tuple[K, ProcessPoolExecutor]] = {}
-
-    def start(pool: ProcessPoolExecutor | None = None) -> None:
-        key = waiting.pop()
-        pool = pool or ProcessPoolExecutor(
-            1, mp_context=get_context("spawn"), initializer=collect_garbage_rarely
-        )
-        running[pool.submit(_timed, tasks[key])] = key, pool
-
+def run_tasks(tasks: Mapping[K, Task], jobs: int, time_limit: float) -> Iterator[tuple[K, Done]]:
+    """Starts the tasks in order as far as memory allows, and yields each as it ends."""
+    memory, waiting = available_gigabytes(), []
+    for key, task in tasks.items():
+        if reason := too_large(task.gigabytes, memory):
+            yield key, Done(None, 0.0, reason)
+        else:
+            waiting.append(key)
+    workers = [Worker() for _ in range(jobs)]
+    idle = list(workers)
+    running: dict[Future[Done], tuple[K, Worker]] = {}
+    threads = ThreadPoolExecutor(jobs)
     try:
-        for _ in range(min(jobs, len(waiting))):
-            start()
-        while running:
+        while waiting or running:
+            free = memory - sum(tasks[key].gigabytes for key, _ in running.values())
+            fitting = next((key for key in waiting if tasks[key].gigabytes <= free), None)
+            if idle and fitting is not None:
+                waiting.remove(fitting)
+                worker, request = idle.pop(), pickle.dumps(tasks[fitting].call)
+                running[threads.submit(worker.run, request, time_limit)] = fitting, worker
+                continue
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                key, pool = running.pop(future)
-                crashed = isinstance(future.exception(), BrokenProcessPool)
-                if crashed or not waiting:
-                    pool.shutdown()
-                if waiting:
-                    start(None if crashed else pool)
-                failure = "the worker process died; it may have run out of memory"
-                yield key, Done(None, 0.0, failure) if crashed else future.result()
+                key, worker = running.pop(future)
+                if tasks[key].gigabytes > memory / (2 * jobs):
+                    worker.stop()  # A process keeps much of the memory that it has once used.
+                idle.append(worker)
+                yield key, future.result()
     finally:
-        for _, pool in running.values():
-            pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _timed(task: Callable[[], object]) -> Done:
-    start = time.process_time()
-    try:
-        return Done(task(), time.process_time() - start)
-    except Exception as error:
-        return Done(None, time.process_time() - start, f"{type(error).__name__}: {error}")
+        for worker in workers:
+            worker.stop()
+        threads.shutdown(cancel_futures=True)

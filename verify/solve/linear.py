@@ -153,5 +153,8 @@ def _ngsolve_factor(matrix: Matrix, solver: str) -> BackSolve:
         arrays[-1].NumPy()[:] = part
     own = ng.la.SparseMatrixd.CreateFromCOO(*arrays, *matrix.shape)
     inverse = own.Inverse(inverse=solver)
-    # The factor refers to the matrix without keeping it alive.
-    return on_arrays(lambda rhs, result, _=own: inverse.Mult(rhs, result), matrix.shape[0])
+
+    def back_solve(rhs: ng.BaseVector, result: ng.BaseVector, _keep_alive: object = own) -> None:
+        inverse.Mult(rhs, result)
+
+    return on_arrays(back_solve, matrix.shape[0])

@@ -75,6 +75,18 @@ def energy_decays(case: Case) -> Verdict:
     return replace(verdict, curves=[curve])
 
 
+def convection_adds_no_energy(case: Case) -> Verdict:
+    """For a method that states no dissipation: its own linear terms say what it must lose."""
+    system, levels = history(case)
+    assert case.stepping is not None
+    energies = [kinetic_energy(system, level.state) for level in levels]
+    linear, dt = system.viscous + system.stabilisation, case.stepping.dt
+    losses = np.array([dt * level.stage @ linear @ level.stage for level in levels[1:]])
+    return not_positive(
+        "energy gain", (np.diff(energies) + np.maximum(losses, 0)).max(), energies[0]
+    )
+
+
 def _loss(system: System, before: Level, level: Level) -> float:
     """By dissipation and, off centre, by the scheme: Labeur and Wells (2012), (5.13)."""
     dt = level.time - before.time

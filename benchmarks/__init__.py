@@ -1,0 +1,1 @@
+"""Measurements of flowverify itself, which take too long for the tests."""

@@ -1,0 +1,1 @@
+"""Methods and steppers with one defect each. `sound` names what each was made from."""

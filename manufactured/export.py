@@ -1,0 +1,238 @@
+"""Exact solutions and their data, as source code for other solvers."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.str import StrPrinter
+
+from manufactured.calculus import COORDINATES, Vector, gradient, jacobian, nu
+from manufactured.equations import Equations, forcing, traction
+from manufactured.solutions import Flow, Scalar
+
+_NORMAL = sp.symbols("n_x n_y n_z", real=True)
+_DIGITS = 17
+_UNSAFE = re.compile(r"[^A-Za-z0-9 _.,:=()+^;-]")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    # Row by row. Row i of a gradient is the gradient of component i.
+    entries: Vector
+    shape: tuple[int, ...]
+
+    @property
+    def takes_normal(self) -> bool:
+        return self.name in ("traction", "flux")
+
+
+@dataclass(frozen=True)
+class Export:
+    quantities: Sequence[Quantity]
+    dim: int
+    nu: float
+    notes: Sequence[str]
+
+    def comments(self, mark: str) -> list[str]:
+        """A name may be a user's, and must not be able to end its comment."""
+        return [f"{mark} {_UNSAFE.sub('_', note)[:120]}" for note in self.notes]
+
+
+def export_of(
+    name: str, equations: Equations, fields: Flow | Scalar, viscosity: float, stress: str
+) -> Export:
+    dim, force = fields.dim, forcing(equations, fields, stress)
+    flux = traction(equations, fields, _NORMAL[:dim], stress)
+    notes = [f"{name}: {equations.kind} in {dim}D, nu = {viscosity!r}. Written by flowverify mms."]
+    if isinstance(fields, Scalar):
+        slope = tuple(gradient(fields.value, dim))
+        parts = [
+            ("solution", fields.parts, ()),
+            ("gradient", slope, (dim,)),
+            ("forcing", force, ()),
+            ("flux", flux, ()),
+        ]
+        notes.append("The flux is nu grad c . n, with n the outward normal.")
+    else:
+        parts = [
+            ("velocity", fields.velocity, (dim,)),
+            ("pressure", (fields.pressure,), ()),
+            ("gradient", tuple(jacobian(fields.velocity)), (dim, dim)),
+            ("forcing", force, (dim,)),
+            ("traction", flux, (dim,)),
+        ]
+        notes += [
+            "Entry (i, j) of the gradient is the derivative of u_i along x_j.",
+            f"The traction is (nu tau(u) - p I) n, for the {stress} stress and the outward n.",
+        ]
+    return Export([Quantity(*part) for part in parts], dim, viscosity, notes)
+
+
+def _numeric(
+    export: Export, quantity: Quantity
+) -> tuple[list[tuple[sp.Symbol, sp.Expr]], list[sp.Expr]]:
+    """Shared subexpressions, and the entries. No integer is left that could divide or overflow."""
+
+    def with_floats(part: sp.Basic) -> sp.Basic:
+        if isinstance(part, sp.Expr) and part.is_number:
+            return sp.Float(part.evalf(_DIGITS), _DIGITS)
+        if part.is_Pow and part.exp.is_Rational and part.exp.q <= 2:
+            return with_floats(part.base) ** part.exp
+        return part.func(*map(with_floats, part.args)) if part.args else part
+
+    viscosity = {nu: sp.Float(repr(export.nu), _DIGITS)}
+    entries = [with_floats(sp.sympify(entry).xreplace(viscosity)) for entry in quantity.entries]
+    # A branch that is not taken may not be defined, and must not be evaluated beforehand.
+    if any(entry.has(sp.Piecewise) for entry in entries):
+        return [], entries
+    return sp.cse(entries, sp.numbered_symbols("s"))
+
+
+def _arguments(export: Export, quantity: Quantity) -> list[str]:
+    normal = _NORMAL[: export.dim] if quantity.takes_normal else ()
+    return [*map(str, COORDINATES[: export.dim]), "t", *map(str, normal)]
+
+
+def _c(export: Export) -> Iterator[str]:
+    def code(expression: sp.Expr) -> str:
+        return " ".join(sp.ccode(expression, standard="c99", math_macros={}).split())
+
+    yield from export.comments("//")
+    yield from ("// A matrix is stored row by row.", "#include <math.h>")
+    for quantity in export.quantities:
+        (shared, entries), names = _numeric(export, quantity), _arguments(export, quantity)
+        signature = ", ".join(f"double {name}" for name in names)
+        signature += f", double out[{len(entries)}]"
+        yield f"\nstatic inline void mms_{quantity.name}({signature}) {{"
+        yield "  " + " ".join(f"(void){name};" for name in names)
+        yield from (f"  const double {name} = {code(value)};" for name, value in shared)
+        yield from (f"  out[{index}] = {code(entry)};" for index, entry in enumerate(entries))
+        yield "}"
+
+
+def _fortran(export: Export) -> Iterator[str]:
+    def statement(target: str, value: sp.Expr) -> str:
+        code = sp.fcode(value, standard=2008, source_format="free")
+        code = re.sub(r" *&\n *", " ", code)
+        # A continuation mark on both lines may split a token.
+        line = f"{target} = {code}"
+        return "    " + "&\n      &".join(line[i : i + 110] for i in range(0, len(line), 110))
+
+    yield from export.comments("!")
+    yield from ("module mms", "  implicit none", "contains")
+    for quantity in export.quantities:
+        (shared, entries), names = (
+            _numeric(export, quantity),
+            ", ".join(_arguments(export, quantity)),
+        )
+        shape = f"({', '.join(map(str, quantity.shape))})" if quantity.shape else ""
+        yield f"\n  pure subroutine mms_{quantity.name}({names}, out)"
+        yield f"    double precision, intent(in) :: {names}"
+        yield f"    double precision, intent(out) :: out{shape}"
+        for start in range(0, len(shared), 12):
+            yield "    double precision :: " + ", ".join(str(s) for s, _ in shared[start:][:12])
+        yield from (statement(str(name), value) for name, value in shared)
+        for index, entry in enumerate(entries):
+            places = [p + 1 for p in divmod(index, export.dim)][2 - len(quantity.shape) :]
+            yield statement(f"out({', '.join(map(str, places))})" if places else "out", entry)
+        yield "  end subroutine"
+    yield "end module"
+
+
+class _UflPrinter(StrPrinter):
+    def _print_Function(self, call: sp.Function) -> str:
+        name = {"log": "ln"}.get(call.func.__name__, call.func.__name__)
+        arguments = ", ".join(map(self._print, call.args))
+        return f"abs({arguments})" if name == "Abs" else f"ufl.{name}({arguments})"
+
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        exponent = power.exp if power.exp.is_Integer else power.exp.evalf(_DIGITS)
+        return f"({self._print(power.base)})**({self._print(exponent)})"
+
+    def _print_Piecewise(self, pieces: sp.Piecewise) -> str:
+        *branches, (otherwise, _) = pieces.args
+        code = self._print(otherwise)
+        for value, test in reversed(branches):
+            condition = f"ufl.lt({self._print(test.lts)}, {self._print(test.gts)})"
+            code = f"ufl.conditional({condition}, {self._print(value)}, {code})"
+        return str(code)
+
+
+def _python(
+    export: Export,
+    heading: str,
+    code: Callable[[sp.Expr], str],
+    packed: Callable[[list[str], Quantity], str],
+) -> Iterator[str]:
+    yield from export.comments("#")
+    yield heading
+    for quantity in export.quantities:
+        shared, entries = _numeric(export, quantity)
+        yield f"\n\ndef {quantity.name}({', '.join(_arguments(export, quantity))}):"
+        yield from (f"    {name} = {code(value)}" for name, value in shared)
+        yield f"    return {packed(list(map(code, entries)), quantity)}"
+
+
+def _numpy(export: Export) -> Iterator[str]:
+    def packed(entries: list[str], quantity: Quantity) -> str:
+        arguments = ", ".join(_arguments(export, quantity))
+        return f"_stacked({quantity.shape}, [{arguments}], [{', '.join(entries)}])"
+
+    heading = (
+        "# The arguments may be arrays. A result has its components first, and then their shape.\n"
+        "import numpy\n\n\n"
+        "def _stacked(shape, arguments, entries):\n"
+        "    entries = numpy.broadcast_arrays(*entries, *arguments)[: len(entries)]\n"
+        "    return numpy.reshape(entries, shape + entries[0].shape)"
+    )
+    return _python(export, heading, NumPyPrinter().doprint, packed)
+
+
+def _ufl(export: Export) -> Iterator[str]:
+    def packed(entries: list[str], quantity: Quantity) -> str:
+        if len(quantity.shape) < 2:
+            return (
+                f"ufl.as_vector([{', '.join(entries)}])"
+                if quantity.shape
+                else f"ufl.as_ufl({entries[0]})"
+            )
+        rows = (entries[i : i + export.dim] for i in range(0, len(entries), export.dim))
+        return f"ufl.as_matrix([{', '.join('[' + ', '.join(row) + ']' for row in rows)}])"
+
+    heading = (
+        "# Call with the components of SpatialCoordinate and FacetNormal: velocity(*X, t).\n"
+        "try:\n    import ufl_legacy as ufl\nexcept ImportError:\n    import ufl"
+    )
+    return _python(export, heading, _UflPrinter().doprint, packed)
+
+
+def _latex(export: Export) -> Iterator[str]:
+    symbols = {
+        "velocity": "u",
+        "pressure": "p",
+        "solution": "c",
+        "forcing": "f",
+        "traction": "h",
+        "flux": "h",
+    }
+    unknown, lines = symbols[export.quantities[0].name], []
+    for quantity in export.quantities:
+        symbol = symbols.get(quantity.name, rf"(\nabla {unknown})")
+        for index, entry in enumerate(quantity.entries):
+            places = [p + 1 for p in divmod(index, export.dim)][2 - len(quantity.shape) :]
+            subscript = f"_{{{''.join(map(str, places))}}}" if places else ""
+            lines.append(f"  {symbol}{subscript} &= {sp.latex(entry)}")
+    yield from export.comments("%")
+    yield from (r"\begin{align*}", " \\\\\n".join(lines), r"\end{align*}")
+
+
+LANGUAGES: dict[str, Callable[[Export], Iterator[str]]] = {
+    "c": _c,
+    "fortran": _fortran,
+    "numpy": _numpy,
+    "ufl": _ufl,
+    "latex": _latex,
+}

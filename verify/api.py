@@ -1,0 +1,64 @@
+"""The public Python interface: what a method variant is written from, and its tests.
+
+docs/variants.md describes each name. Every other module is internal.
+"""
+
+from dataclasses import dataclass
+
+from verify.claims.battery import battery_of
+from verify.claims.claim import Claim, Run
+from verify.methods.base import Method, Orders, Promises, Spaces
+from verify.methods.galerkin import GalerkinPair, lagrange_pressure, lagrange_velocity
+from verify.methods.hdiv_dg import HdivDG
+from verify.methods.registry import METHODS
+from verify.methods.taylor_hood import TaylorHood
+from verify.methods.terms import gap, inner, interior_penalty, jump, mean, tau, upwind
+
+__all__ = [
+    "METHODS",
+    "GalerkinPair",
+    "HdivDG",
+    "Method",
+    "Orders",
+    "Promise",
+    "Promises",
+    "Spaces",
+    "TaylorHood",
+    "battery",
+    "gap",
+    "inner",
+    "interior_penalty",
+    "jump",
+    "lagrange_pressure",
+    "lagrange_velocity",
+    "mean",
+    "tau",
+    "upwind",
+]
+
+
+@dataclass(frozen=True)
+class Promise:
+    _claim: Claim
+
+    def check(self, seed: int = 0) -> None:
+        """Unless it holds, raises AssertionError with the account that `check` prints."""
+        __tracebackhide__ = True
+        verdict = self._claim.verdict(Run("quick", seed))
+        if not verdict.confirmed:
+            lines = [f"{verdict.outcome}: {self._claim.statement}", f"seen: {verdict.summary}"]
+            lines += [
+                f"{n}: {verdict.values[n]}" for n in ("case", "suggests") if n in verdict.values
+            ]
+            raise AssertionError("\n".join(lines))
+
+    def __str__(self) -> str:
+        return self._claim.id.removeprefix("check.")
+
+
+def battery(method: Method) -> list[Promise]:
+    """The method's promises, to parametrise a test with."""
+    promises = [Promise(claim) for claim in battery_of(method).claims if claim.role == "claim"]
+    if not promises:
+        raise ValueError(f"{method} promises nothing, so there is nothing to test")
+    return promises

@@ -1,0 +1,31 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+MethodName = Annotated[
+    str, typer.Argument(metavar="METHOD", help="See `list methods`; or file.py, or file.py:Class.")
+]
+ProblemName = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="See `list problems`; or a TOML file.")
+]
+Order = Annotated[int | None, typer.Option(metavar="K", help="The velocity degree.")]
+Sizes = Annotated[list[int], typer.Option("--n", metavar="N...", help="Squares a side, by level.")]
+Nu = Annotated[float | None, typer.Option(help="The viscosity; default: the problem's.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A method's parameter, or stepper.NAME."),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the report.")]
+Jobs = Annotated[int | None, typer.Option(min=1, help="Processes; default: one a core.")]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+]
+Timeout = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", min=0.001, max=1e6, help="The limit for one solve or check."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

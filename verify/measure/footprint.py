@@ -1,0 +1,44 @@
+"""How much memory a solve will need, known before its mesh is made."""
+
+import math
+from functools import lru_cache
+
+from manufactured.errors import InputError
+from verify.measure.case import Case
+from verify.methods.base import Method
+from verify.problems.meshes import MeshSpec
+from verify.problems.problem import Problem
+from verify.solve.system import System
+
+_LIBRARIES_GIGABYTES = 0.4
+# The matrices are held in several forms at once. docs/performance.md has the calibration.
+_BYTES_AN_ENTRY = 100
+# Below this many cells times degree^dim, a case is small whatever its method.
+_SURELY_SMALL = 3000
+
+
+def estimated_gigabytes(case: Case) -> float:
+    dim, n = case.problem.dim, case.mesh.resolution
+    if math.factorial(dim) * (n * case.method.order) ** dim < _SURELY_SMALL:
+        return _LIBRARIES_GIGABYTES
+    n = min(n, 10**30)  # Beyond that, a float could not hold the answer.
+    entries = _entries_a_box(case.method, case.problem) * float(n) ** dim
+    if case.mesh.kind == "unstructured":
+        sides = [high - low for low, high in case.problem.domain.bounds]
+        entries *= 1.2 * math.prod(sides) / min(sides) ** dim
+    # A factor has more entries than its matrix, by the logarithm of n in 2D and by n in 3D.
+    fill = math.log2(n) / 16 if dim == 2 else n / 10
+    return _LIBRARIES_GIGABYTES + _BYTES_AN_ENTRY * entries * (0.6 + fill) / 1e9
+
+
+@lru_cache(maxsize=256)
+def _entries_a_box(method: Method, problem: Problem) -> float:
+    """For one square or cube of the mesh, from the spaces on a tiny one."""
+    n = 4 if problem.dim == 2 else 3
+    try:
+        system = System(method, problem, MeshSpec(n))
+    except InputError:
+        return 0.0  # The solve says why, at once.
+    local = len(next(iter(system.space.Elements())).dofs)
+    neighbours = problem.dim + 2 if system.spaces.couples_cells else 1
+    return float(system.bilinear.mesh.ne * local**2 * neighbours / n**problem.dim)

@@ -1,0 +1,1 @@
+"""Numbers from other solvers: their tables, their output, and their sampled fields."""

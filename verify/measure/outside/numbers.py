@@ -1,0 +1,98 @@
+"""Numbers as other programs, spreadsheets and typesetters write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from manufactured.errors import InputError
+
+_SUPERSCRIPTS = str.maketrans(
+    "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207b", "0123456789-"
+)
+_TYPESET = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{MULTIPLICATION SIGN}": "x",
+        "\N{MIDDLE DOT}": "x",
+    }
+)
+_MANTISSA = r"[+-]?(?:\d[\d.,]*|[.,]\d+)"
+_PLAIN = re.compile(rf"({_MANTISSA})(?:[edq]([+-]?\d+))?")
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|\*{3,})|#(num|div/0|value)!")
+_FRACTION = re.compile(r"(?:(sqrt\(?2\)?|\d+(?:\.\d+)?))/(\d+)")
+_POWER = re.compile(r"(\d+)(?:\^|\*\*)\(?([+-]?\d{1,3})\)?")
+_PLACEHOLDER = re.compile(r"[-\u2014_.*/]{0,4}|n/?a|none|null")
+
+
+def without_markup(cell: str) -> str:
+    """Less LaTeX, Markdown, quotes, and a spreadsheet's marks for text."""
+    cell = re.sub(r"\\[dt]?frac\s*\{([^{}]*)\}\s*\{([^{}]*)\}", r"\1/\2", cell)
+    cell = re.sub(r"\\(times|cdot)", "x", cell)
+    cell = re.sub(r"\\(num|text\w*|math\w+|bf|rm|em|emph|left|right)\b|\\[,;! ()]", "", cell)
+    cell = re.sub(r"^(\*\*|__|\*)(.*[^*].*?)\1$", r"\2", cell.strip())
+    return re.sub(r"[${}`\\\u200b\ufeff]", "", cell).strip().lstrip("='").strip("\"'").strip()
+
+
+def _canonical(cell: str) -> str:
+    text = re.sub(r"(?<=\d)([\u2070\u00b9\u00b2\u00b3\u2074-\u207b]+)", r"^\1", cell)
+    text = text.translate(_SUPERSCRIPTS).translate(_TYPESET).lower()
+    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}\b)", "", text)
+    text = re.sub(r"\s*[x*]\s*10\s*(?:\^|\*\*)\(?([+-]?\d+)\)?$", r"e\1", text)
+    # 1.2(-3) is a typesetter's exponent; Fortran drops the letter from one of three digits.
+    return re.sub(r"(?<=\d)(?:\s*\(([+-]\d+)\)|([+-]\d{3}))$", r"e\1\2", text)
+
+
+def is_placeholder(cell: str) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(_canonical(cell))) and not is_number(cell)
+
+
+def is_number(cell: str) -> bool:
+    text = _canonical(cell)
+    if plain := _PLAIN.fullmatch(text):
+        return bool(_readings(plain[1]))
+    return any(form.fullmatch(text) for form in (_NOT_FINITE, _FRACTION, _POWER))
+
+
+def _readings(mantissa: str) -> dict[str, str]:
+    """For each decimal mark that could be meant, the mantissa with a point and no grouping."""
+    readings = {}
+    for mark, group in (".,", ",."):
+        whole = rf"(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)"
+        if re.fullmatch(rf"[+-]?{whole}(\{mark}\d*)?", mantissa):
+            readings[mark] = mantissa.replace(group, "").replace(mark, ".")
+    return readings
+
+
+def _marks(cell: str) -> set[str]:
+    plain = _PLAIN.fullmatch(_canonical(cell))
+    if plain and plain[2] and len(re.findall("[.,]", plain[1])) == 1:
+        return set(re.findall("[.,]", plain[1]))  # Nobody groups the digits before an exponent.
+    return set(_readings(plain[1])) if plain else set()
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The one that these cells show, if they agree on one."""
+    shown = {mark for marks in map(_marks, cells) if len(marks) == 1 for mark in marks}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def to_float(cell: str, mark: str | None) -> float:
+    text = _canonical(cell)
+    if _NOT_FINITE.fullmatch(text):
+        return math.nan
+    try:
+        if fraction := _FRACTION.fullmatch(text):
+            top = math.sqrt(2) if fraction[1].startswith("sqrt") else float(fraction[1])
+            return top / float(fraction[2])
+        if power := _POWER.fullmatch(text):
+            return float(float(power[1]) ** int(power[2]))
+    except ArithmeticError:
+        return math.nan
+    plain, marks = _PLAIN.fullmatch(text), _marks(cell)
+    if not (plain and marks):
+        raise InputError(f"{cell!r} is not a number" if cell else "the cell is empty")
+    if len(marks) == 2 and "," in plain[1] and mark is None:
+        raise InputError(f"{cell} has two readings; say which with --decimal point or comma")
+    chosen = marks.pop() if len(marks) == 1 else mark or "."
+    return float(f"{_readings(plain[1])[chosen]}e{plain[2] or 0}")

@@ -1,0 +1,56 @@
+"""A worker's own side: reads pickled calls on standard input, and answers each in turn."""
+
+import gc
+import os
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable
+from queue import SimpleQueue
+from typing import BinaryIO
+
+from manufactured.errors import describe
+
+
+def _listen(requests: BinaryIO, queue: "SimpleQueue[bytes]") -> None:
+    """The pipe closes when the parent ends, however it ends, and no worker may outlive that."""
+    try:
+        while True:
+            queue.put(pickle.load(requests))
+    finally:
+        os._exit(0)
+
+
+def _answer(request: bytes) -> tuple[object, float, str | None]:
+    start = time.process_time()
+    try:
+        call: Callable[[], object] = pickle.loads(request)
+        return call(), time.process_time() - start, None
+    except Exception as error:
+        return None, time.process_time() - start, describe(error)
+
+
+def serve() -> None:
+    # What a user's method prints must not end up among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    queue: SimpleQueue[bytes] = SimpleQueue()
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_listen, args=(requests, queue), daemon=True).start()
+    loaded = 0
+    while True:
+        pickle.dump(_answer(queue.get()), answers)
+        answers.flush()
+        sys.stdout.flush()
+        # A solve's matrices are in reference cycles. With the libraries' own objects set aside,
+        # collecting after every task costs little.
+        gc.collect()
+        if len(sys.modules) > loaded + 100:
+            loaded = len(sys.modules)
+            gc.freeze()
+
+
+if __name__ == "__main__":
+    serve()
