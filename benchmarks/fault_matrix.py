@@ -35,7 +35,7 @@ _INTRODUCTION = """\
 Each row is a built-in method or stepper with one defect, from `benchmarks/faults`. `nox -s faults`
 runs `flowverify check` on it, with the sound version's baseline, and writes this page.
 
-**{caught} of {total} faults are caught**: {by_promise} by a promise, and the rest by the baseline alone.
+**{caught} of {total} are caught**: {by_promise} by a promise, and the rest by the baseline alone.
 
 `X` is a promise that was refuted, `?` one that was inconclusive, and `E` one whose solve failed.
 Each fails the check. The last column says what the baseline found worse, promises apart.

@@ -11,6 +11,14 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """No test may pass on what another run has left behind."""
+    folder = tmp_path_factory.mktemp("cache") / "entries"
+    monkeypatch.setenv("FLOWVERIFY_CACHE", str(folder))
+    return folder
+
+
 @pytest.fixture
 def command(capfd, tmp_path, monkeypatch):
     """Runs flowverify in an empty folder."""

@@ -1,4 +1,7 @@
 import json
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -100,6 +103,14 @@ def test_list(command, what, name):
         ("run chen-wiliams", "Did you mean chen-williams"),
         ("run --profile fast", "unknown profile"),
         ("run chen-williams.rates", "use --profile paper"),
+        ("solve mini kovasznay --n 100000", "GB of memory"),
+        ("infsup mini --n 4 8 100000", "GB of memory"),
+        ("run --scheduler nonsense://", "no Dask scheduler"),
+        ("check absent.py", "No such file"),
+        ("check mini --only enrgy", "Did you mean energy"),
+        ("check mini --baseline absent.json", "No such file"),
+        ("mms kovasznay --to pascal", "unknown language"),
+        ("mms kovasznay --to c --stress ful", "Did you mean full"),
         ("report absent.json", "No such file"),
     ],
 )
@@ -114,6 +125,14 @@ def test_bad_input_gets_one_line(command, words, message):
 def test_a_singular_system_is_no_number(command):
     result = command("solve", "p1-p1", "polynomial-stokes", "--n", 4, "--json")
     assert (result.status, list(result.json)) == (1, ["error"])
+
+
+@pytest.mark.parametrize("words", ["--help", "list claims", "list methods"])
+def test_help_and_lists_load_no_solver(words):
+    arguments = [sys.executable, "-X", "importtime", "-m", "verify", *words.split()]
+    imports = subprocess.run(arguments, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imports
+    assert not re.search("ngsolve|sympy|scipy|matplotlib", imports)
 
 
 def test_an_unusable_folder_is_refused_before_the_run(command):
@@ -131,5 +150,7 @@ def test_a_run_lists_what_it_left_out_and_a_replay_draws_the_same_cases(command)
     assert together.json == json.loads(Path("build/verify/results.json").read_text())
     assert len(together.json["not_run"]) == 6
     (first,) = (claim for claim in together.json["claims"] if claim["id"] == drawn)
-    (again,) = command(*first["replay"].split()[1:], "--jobs", 1, "--json").json["claims"]
+    (again,) = command(*first["replay"].split()[1:], "--jobs", 1, "--no-cache", "--json").json[
+        "claims"
+    ]
     assert again["evidence"] == first["evidence"]

@@ -187,9 +187,10 @@ def test_an_embedded_subspace_is_what_gets_solved():
 
 
 def test_a_huge_penalty_does_not_stop_the_iteration_early():
+    kovasznay = named_problem("kovasznay")
     errors = [
-        Case(METHODS["dg2"](gamma=gamma), named_problem("kovasznay"), MeshSpec(6)).solve().errors
-        for gamma in (1e4, 1e7)
+        Case(METHODS["dg2"](order=3, gamma=gamma), kovasznay, MeshSpec(8)).solve().errors
+        for gamma in (1e4, 1e9)
     ]
     assert errors[1].velocity_l2 == pytest.approx(errors[0].velocity_l2, rel=1e-3)
 

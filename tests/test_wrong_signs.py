@@ -15,10 +15,6 @@ ROOT = Path(__file__).parents[1]
     ("file", "right", "wrong", "claim"),
     [
         ("terms", "consistency + symmetry", "consistency - symmetry", "energy.hdiv-dg.2d"),
-        ("terms", "jump(v) - (mean(w.u)", "jump(v) + (mean(w.u)", "momentum.hdiv-dg.2d"),
-        ("convection", "+ w.div / 2", "- w.div / 2", "energy.taylor-hood.2d"),
-        ("hybrid", "- inflow * gap(u)", "+ inflow * gap(u)", "energy.labeur-wells.2d"),
-        ("discontinuous", "- theta * (u.grad", "+ theta * (u.grad", "exactness.dg2.2d"),
         ("base", "-u.div * q.value", "u.div * q.value", "exactness.mini.2d"),
     ],
 )

@@ -31,6 +31,9 @@ _DIVERGED = 1e30
 _LEAST_ERROR_LEFT = 0.05
 # The backward error below which an update that no longer shrinks is round-off.
 _ROUND_OFF = 2e-15
+# Under a large penalty that error is reached early, while a slow iteration still has far to go.
+_PATIENCE = 12
+_NEGLIGIBLE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -104,14 +107,14 @@ class Stage:
             return x, False
         anderson, basis = Anderson(factor.scale), self._unknowns.basis
         sizes: list[float] = []
-        best = x
+        best, patience = x, 1 if self._convection is None else _PATIENCE
         for _ in range(_MOST_FROZEN_ITERATIONS):
             residual = self._residual(rhs, x)
             update = self._correction(factor, residual)
             size = _length(factor, update)
             if sizes:
                 self._error_left = _error_left([*sizes, size])
-            if self._converged(factor, rhs, x, residual, update, sizes):
+            if self._converged(factor, rhs, x, residual, update, sizes, patience):
                 return x + basis @ update, True
             if not np.isfinite(size):
                 break
@@ -181,7 +184,9 @@ class Stage:
         residual: Floats,
         update: Floats,
         earlier_sizes: list[float],
+        patience: int = 1,
     ) -> bool:
+        """`patience` is how many updates must fail to halve before round-off may be blamed."""
         unknowns, tolerance = self._unknowns, self._solver.tolerance / self._error_left
         y, size, velocity = unknowns.restriction @ x, _length(factor, update), ~unknowns.is_pressure
         if not np.isfinite(size):
@@ -192,7 +197,12 @@ class Stage:
         )
         if velocity_settled and size <= tolerance * _length(factor, y):
             return True
-        if not earlier_sizes or size < earlier_sizes[-1] / 2:
+        patience = 1 if size <= _NEGLIGIBLE * _length(factor, y) else patience
+        earlier, latest = (
+            earlier_sizes[: len(earlier_sizes) + 1 - patience],
+            [*earlier_sizes, size][-patience:],
+        )
+        if len(earlier_sizes) < patience or min(latest) < min(earlier) / 2:
             return False
         terms = unknowns.restriction @ (self._magnitudes @ abs(x) + abs(rhs))
         backward_error = np.linalg.norm(unknowns.solvable(residual) / factor.scale)

@@ -12,8 +12,9 @@ from manufactured.equations import Equations
 from manufactured.solutions import Flow
 from verify.claims import drawn_cases, properties
 from verify.claims.battery.entries import entry, reference_errors
-from verify.claims.checks import structure
+from verify.claims.checks import accuracy, structure
 from verify.claims.claim import Claim, Run
+from verify.claims.drawn_cases import TO_ROUND_OFF
 from verify.claims.search import for_all
 from verify.judge.verdict import Verdict
 from verify.measure.case import Case
@@ -37,6 +38,17 @@ def _reference(stepper: Stepper, _: Run) -> Verdict:
     return reference_errors(_REFERENCE_STEPS, solved, "dt")
 
 
+def _has_orders(stepper: Stepper, run: Run) -> Verdict:
+    """Viscosity damps the error of a bad start, so a flow with little of it goes first."""
+    slow = Case(
+        TaylorHood(), _REFERENCE, MeshSpec(2), Stepping(stepper, 1 / 16, 0.25), TO_ROUND_OFF
+    )
+    first = accuracy.converges_in_time(slow)
+    if not first.confirmed:
+        return replace(first, values=first.values | {"case": str(slow)})
+    return properties.order_in_time(st.just(TaylorHood()), stepper)(run)
+
+
 def _meets_constraint(stepper: Stepper, case: Case) -> Verdict:
     """From initial data that are in no polynomial space, and so need their projection."""
     stepping = Stepping(stepper, 1e-3, 5e-3)
@@ -52,7 +64,7 @@ def stepper_claims(stepper: Stepper) -> Iterator[Claim]:
         True,
         f"With boundary data that depend on time, the velocity has order {stepper.order} or more, "
         f"and the pressure {stepper.pressure_order} or more.",
-        properties.order_in_time(st.just(TaylorHood()), stepper),
+        partial(_has_orders, stepper),
         "it fails only in time. An error that stalls points at a coefficient; first order points "
         "at the times at which the force or the boundary data are taken",
     )

@@ -28,6 +28,8 @@ _LATEX_RULES = re.compile(
     r"\\(hline|\w+rule(\(\w*\))?(\{[^{}]*\})?|cline\{[^{}]*\}|(begin|end)\{.*|centering)|(?<!\\)%.*"
 )
 _LATEX_ROW = re.compile(r"&.*(\\\\|&)|\d[}$\s]*&[${\s]*[\d\\]")
+# A spreadsheet's error value, such as #DIV/0!, is data.
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|!|//)")
 _PAIR = re.compile(r"([^\s:=,;][^:=,;]{0,60}?)\s*[:=]\s*([^\s:=;]+?)[,;]?(?=\s|$)")
 
 
@@ -76,7 +78,7 @@ def _fit(tables: list[Table]) -> float:
 
 def _rows(lines: list[tuple[int, str]], delimiter: str | None) -> Iterator[Row]:
     for number, line in lines:
-        commented = line.lstrip().startswith(("#", "%", "!", "//"))
+        commented = bool(_COMMENT.match(line))
         line = re.sub(r"^\s*[#%!/]+", lambda mark: " " * len(mark[0]), line) if commented else line
         if delimiter is None:
             words = list(re.finditer(r"\S+", line))

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from manufactured.errors import InputError
@@ -19,7 +20,7 @@ _TYPESET = str.maketrans(
 )
 _MANTISSA = r"[+-]?(?:\d[\d.,]*|[.,]\d+)"
 _PLAIN = re.compile(rf"({_MANTISSA})(?:[edq]([+-]?\d+))?")
-_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|\*{3,})|#(num|div/0|value)!")
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|\*{3,})|#(n/a|[a-z/0]+[!?])")
 _FRACTION = re.compile(r"(?:(sqrt\(?2\)?|\d+(?:\.\d+)?))/(\d+)")
 _POWER = re.compile(r"(\d+)(?:\^|\*\*)\(?([+-]?\d{1,3})\)?")
 _PLACEHOLDER = re.compile(r"[-\u2014_.*/]{0,4}|n/?a|none|null")
@@ -36,7 +37,7 @@ def without_markup(cell: str) -> str:
 
 def _canonical(cell: str) -> str:
     text = re.sub(r"(?<=\d)([\u2070\u00b9\u00b2\u00b3\u2074-\u207b]+)", r"^\1", cell)
-    text = text.translate(_SUPERSCRIPTS).translate(_TYPESET).lower()
+    text = unicodedata.normalize("NFKC", text.translate(_SUPERSCRIPTS)).translate(_TYPESET).lower()
     text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}\b)", "", text)
     text = re.sub(r"\s*[x*]\s*10\s*(?:\^|\*\*)\(?([+-]?\d+)\)?$", r"e\1", text)
     # 1.2(-3) is a typesetter's exponent; Fortran drops the letter from one of three digits.

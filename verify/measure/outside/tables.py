@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from verify.measure.outside.numbers import is_number, is_placeholder
+from verify.measure.outside.numbers import decimal_mark, is_number, is_placeholder, to_float
 
 RATE_NAME = re.compile(
     r"(?i)(?<![a-z])(rates?|orders?|eoc|roc|ratio|slope|conv|ordre|ordnung)(?![a-z])"
@@ -29,6 +29,9 @@ class Row:
 
     @property
     def is_blank(self) -> bool:
+        """Empty, a rule, or data that are commented out."""
+        if self.commented and replace(self, commented=False).is_data and _starts_with_number(self):
+            return True
         return all(
             re.fullmatch(r"[-=+:_*\s\u2500-\u257f]*", c) and not is_number(c) for c in self.cells
         )
@@ -95,15 +98,18 @@ def _belongs(row: Row, body: list[Row]) -> bool:
 
 
 def _continues(first: Table, second: Table) -> bool:
-    """After a warning in a log, or under the same header on a new page."""
-    if len(first.names) != len(second.names) or (any(second.names) and first.names != second.names):
+    """Under the same header on a new page, or after words in a log that may look like one."""
+    if len(first.names) != len(second.names):
         return False
-    fresh = not set(first.column(0)) & set(second.column(0))
-    return (
-        fresh
-        and _starts_with_number(second.rows[0])
-        and first.title in (second.title, first.title * (not any(second.names)))
-    )
+    another_study = first.names != second.names and set(first.names) & set(second.names) - {""}
+    return not another_study and _runs_on(first.column(0) + second.column(0))
+
+
+def _runs_on(cells: list[str]) -> bool:
+    if not all(map(is_number, cells)):
+        return False
+    numbers = [to_float(cell, decimal_mark(cells) or ".") for cell in cells]
+    return sorted(set(numbers)) in (numbers, numbers[::-1])
 
 
 def _table(above: list[Row], body: list[Row]) -> Table:
