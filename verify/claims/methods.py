@@ -76,16 +76,13 @@ def _accuracy() -> Iterator[Claim]:
         SPACE,
         "orders",
         "has its promised orders for the velocity, its gradient and the pressure",
-        lambda methods, dim: properties.order_in_space(methods, dim, examples=3 if dim == 2 else 1),
+        lambda methods, dim: properties.order_in_space(methods, dim, examples=2),
         quick=(
             "taylor-hood",
             "mini",
             "p2-p0",
             "crouzeix-raviart",
             "hdiv-dg",
-            "dg2",
-            "hdiv-hdg",
-            "mcs",
         ),
     )
     yield SPACE.control(

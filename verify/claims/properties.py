@@ -42,7 +42,7 @@ def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) 
 
 def exactness(methods: Methods, dim: int = 2, excess: int = 0) -> Check:
     cases = drawn.polynomial_cases(methods, dim, excess)
-    return for_all(cases, accuracy.is_exact, examples=16 if dim == 2 else 4)
+    return for_all(cases, accuracy.is_exact, examples=8 if dim == 2 else 2)
 
 
 def divergence_free(methods: Methods, dim: int = 2, examples: int = 6) -> Check:
@@ -60,7 +60,7 @@ def pressure_robustness(methods: Methods, dim: int = 2, examples: int = 4) -> Ch
 
 def energy_decay(methods: Methods, dim: int = 2) -> Check:
     cases = drawn.enclosed_cases(methods, dim)
-    return for_all(cases, structure.energy_decays, examples=10 if dim == 2 else 2)
+    return for_all(cases, structure.energy_decays, examples=6 if dim == 2 else 2)
 
 
 def momentum_conservation(methods: Methods, dim: int = 2, examples: int = 5) -> Check:

@@ -110,8 +110,8 @@ def claims() -> Iterator[Claim]:
         for_all(enclosed_cases(st.just(DG2(gamma=1.0))), _velocity_ignores_theta),
     )
     for name, k, gamma, order, role, profile in (
-        ("half-order", 2, 1.0, 0.5, "claim", "quick"),
-        ("optimal-order", 2, 1.0, 4, "control", "quick"),
+        ("half-order", 2, 1.0, 0.5, "claim", "full"),
+        ("optimal-order", 2, 1.0, 4, "control", "full"),
         ("optimal-order", 2, 1e6, 4, "claim", "full"),
     ):
         cases = tuple(_dg1(k, gamma, n) for n in (5, 10, 20))

@@ -47,9 +47,9 @@ def _table(number: str) -> Section:
 
 
 def _profile(k: int, n: int, column: str) -> str:
-    if n == 10 or ((k, n) == (1, 20) and column != "central"):
+    if n == 10 and (k, column) != (3, "central"):
         return "quick"
-    return "full" if n == 20 or (k, n) == (1, 40) else "paper"
+    return "full" if n <= 20 or (k, n) == (1, 40) else "paper"
 
 
 def claims() -> Iterator[Claim]:

@@ -215,6 +215,7 @@ def claims() -> Iterator[Claim]:
             f"for the velocity, and order {pressure} for both pressures.",
             partial(_has_observed_orders, name),
             cases=_wave(name),
+            profile="quick" if name == "radau2" else "full",
         )
     every = tuple(case for name in _OBSERVED for case in _wave(name))
     for role, winner in (("claim", "radau3"), ("control", "crank-nicolson")):
@@ -225,6 +226,7 @@ def claims() -> Iterator[Claim]:
             partial(_is_cheapest, winner),
             role=role,
             cases=every,
+            profile="full",
         )
     for letter, (_, order) in _DIFFERENCES.items():
         limit = ", which is the hybrid pressure's own" if letter == "c" else ""
