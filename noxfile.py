@@ -51,7 +51,23 @@ def package(session: nox.Session) -> None:
         for source in (str(wheel), f"git+{checkout.as_uri()}"):
             session.run("pip", "uninstall", "--quiet", "--yes", "flowverify")
             session.install(*_PIP_OPTIONS, source)
-            session.run("flowverify", "run", "chen-williams.table1.delta0.k1.n10")
+            session.run("flowverify", "run", "chen-williams.table1.delta0.k1.n10", "--no-cache")
+        session.run("flowverify", "check", str(checkout / "examples/variants/scaled_grad_div.py"))
+
+
+@nox.session
+def benchmark(session: nox.Session) -> None:
+    """Speed and memory. `-- peer`, `families`, `scaling` or `workers` runs one part."""
+    _install(session)
+    session.run("python", "-m", "benchmarks.speed", *session.posargs)
+
+
+@nox.session
+def faults(session: nox.Session) -> None:
+    """Check the seeded faults and rewrite docs/faults.md; then look for false alarms."""
+    _install(session)
+    session.run("python", "-m", "benchmarks.fault_matrix")
+    session.run("python", "-m", "benchmarks.false_alarms")
 
 
 @nox.session

@@ -69,7 +69,7 @@ def claims() -> Iterator[Claim]:
     yield STABILITY.claim(
         "lower-order",
         "With a lower pressure order and beta = 0 the method is inf-sup stable.",
-        properties.inf_sup_stability(labeur_wells(lower=(1,), beta=(0.0,), order=(2,))),
+        properties.inf_sup_stability(labeur_wells(lower=(1,), beta=(0.0,), order=(2,)), examples=2),
     )
     for dim in (2, 3):
         orders = (1, 2, 3, 4, 5) if dim == 2 else (1, 2, 3, 4)

@@ -1,0 +1,166 @@
+"""Speed and memory, as ratios within one run. Name the parts to run, or none for all."""
+
+import json
+import math
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from verify.cli.output import print_table
+from verify.run.machine import ONE_THREAD
+
+# The options that give the peer's own discretisation.
+_LIKE_THE_PEER = {
+    "taylor-hood": "--set stress=full",
+    "hdiv-dg": "--set stress=symmetric --set seam_terms=false",
+}
+_REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
+_FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 20), ("hdiv-dg", 2, 10), ("hdiv-dg", 3, 10))
+_AGREEMENT = 1e-5
+_CLAIMS = ("chen-williams", "labeur-wells")
+
+
+def _output(*words: object) -> dict[str, Any]:
+    environment = os.environ | ONE_THREAD
+    done = subprocess.run(list(map(str, words)), env=environment, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(f"{words} failed:\n{done.stderr}")
+    return json.loads(done.stdout.strip().split("\n")[-1])
+
+
+def _ours(method: str, order: int, n: int, options: str = "") -> dict[str, Any]:
+    words = (
+        f"{method} taylor-green-periodic --order {order} --n {n} {_LIKE_THE_PEER.get(method, '')}"
+    )
+    return _output(sys.executable, "-m", "benchmarks.one_solve", *words.split(), *options.split())
+
+
+def _peer_python() -> str | None:
+    """Debian's python3-dolfin belongs to the system's Python, and not to a virtual environment."""
+    for python in (os.environ.get("FENICS_PYTHON"), shutil.which("python3", path=os.defpath)):
+        if (
+            python
+            and not subprocess.run([python, "-c", "import dolfin"], capture_output=True).returncode
+        ):
+            return python
+    return None
+
+
+def peer() -> bool:
+    """CPU time against legacy FEniCS. Ours includes start-up; the peer's does not."""
+    if (python := _peer_python()) is None:
+        print(
+            "The peer is absent; nothing was compared. Install python3-dolfin, or set FENICS_PYTHON."
+        )
+        return True
+    rows, ratios, passed = [], [], True
+    for case in (*_REQUIRED, *_FURTHER):
+        theirs, ours = (
+            _output(python, Path(__file__).with_name("fenics_peer.py"), *case),
+            _ours(*case),
+        )
+        gap = max(abs(ours["errors"][n] / theirs[n] - 1) for n in ("velocity_l2", "pressure_l2"))
+        ratios.append(theirs["seconds"] / ours["seconds"])
+        # The two integrate |u.n| by different rules at higher degree.
+        agrees = ours["ndof"] == theirs["ndof"] and gap < (_AGREEMENT if case[1] == 2 else 1e-3)
+        passed &= agrees and (ratios[-1] >= 10 or case not in _REQUIRED)
+        rows.append(
+            {
+                "case": "{} {}, n={}".format(*case),
+                "peer s": f"{theirs['seconds']:.1f}",
+                "ours s": f"{ours['seconds']:.1f}",
+                "ratio": f"{ratios[-1]:.1f}",
+                "errors differ by": f"{gap:.0e}" + ("" if agrees else " DISAGREE"),
+                "in solver": f"{ours['in_solver'] / ours['seconds']:.0%}",
+            }
+        )
+    print_table(rows)
+    print(f"Geometric mean of the ratios: {statistics.geometric_mean(ratios):.1f}")
+    return passed
+
+
+def families() -> bool:
+    """The tuned path against Newton's method that refactorises, for the other families."""
+    rows, passed = [], True
+    for method, stepper in (("dg2", "bdf3"), ("hdiv-hdg", "bdf3"), ("taylor-hood", "radau2")):
+        options = f"--stepper {stepper} --t-end 0.2 --iteration "
+        tuned, newton = (_ours(method, 2, 12, options + name) for name in ("tuned", "newton"))
+        passed &= math.isclose(*(r["errors"]["velocity_l2"] for r in (tuned, newton)), rel_tol=1e-6)
+        rows.append(
+            {
+                "case": f"{method}, {stepper}",
+                "factorisations": " against ".join(
+                    str(r["work"]["factorisations"]) for r in (tuned, newton)
+                ),
+                "CPU of Newton / tuned": f"{newton['seconds'] / tuned['seconds']:.1f}",
+            }
+        )
+    print_table(rows)
+    return passed
+
+
+def scaling() -> bool:
+    """Ten times the dofs. Memory is the peak beyond the loaded libraries."""
+    rows, passed = [], True
+    for method, order, n in _REQUIRED:
+        small, large = (_ours(method, order, size) for size in (n, math.ceil(n * 10**0.5)))
+        dofs, seconds, memory = (large[key] / small[key] for key in ("ndof", "seconds", "added"))
+        allowed = dofs * math.log(large["ndof"]) / math.log(small["ndof"])
+        passed &= seconds <= dofs**1.5 and memory <= allowed
+        rows.append(
+            {
+                "case": f"{method}, {small['ndof']} to {large['ndof']} dofs",
+                "time (dofs^1.5)": f"{seconds:.1f} ({dofs**1.5:.1f})",
+                "memory (dofs log dofs)": f"{memory:.1f} ({allowed:.1f})",
+                "large s": f"{large['seconds']:.0f}",
+                "large GB": f"{large['peak']:.2f}",
+                "in solver": f"{large['in_solver'] / large['seconds']:.0%}",
+            }
+        )
+    print_table(rows)
+    return passed
+
+
+def workers() -> bool:
+    """Wall time of two papers' quick claims, report included. It needs two idle cores."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(*options: str) -> tuple[float, list[object]]:
+            words = [sys.executable, "-m", "verify", "run", *_CLAIMS, "--json", "--out", folder]
+            environment, start = os.environ | {"FLOWVERIFY_CACHE": folder}, time.perf_counter()
+            done = subprocess.run(
+                [*words, *options], env=environment, capture_output=True, check=True
+            )
+            claims = json.loads(done.stdout)["claims"]
+            return time.perf_counter() - start, [claim["evidence"] for claim in claims]
+
+        (one, first), (two, second), (warm, third) = (
+            run(*options.split()) for options in ("--jobs 1 --no-cache", "--jobs 2", "--jobs 2")
+        )
+    same = first == second == third
+    print(f"one worker {one:.0f} s, two {two:.0f} s: {one / two:.2f} times as fast")
+    print(f"again from the cache {warm:.1f} s: {two / warm:.1f} times as fast")
+    print(f"the evidence is {'identical' if same else 'DIFFERENT'} in all three")
+    return same and one / two >= 1.7 and two / warm >= 10
+
+
+def main(names: list[str]) -> int:
+    parts = {part.__name__: part for part in (peer, families, scaling, workers)}
+    if unknown := set(names) - set(parts):
+        raise SystemExit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(parts)}")
+    missed = []
+    for name in names or parts:
+        print(f"\n{name}: {parts[name].__doc__}", flush=True)
+        missed += [] if parts[name]() else [name]
+    print(f"\nBelow the requirement: {', '.join(missed)}" if missed else "")
+    return bool(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
