@@ -55,9 +55,7 @@ def _peer_python() -> str | None:
 def peer() -> bool:
     """CPU time against legacy FEniCS. Ours includes start-up; the peer's does not."""
     if (python := _peer_python()) is None:
-        print(
-            "The peer is absent; nothing was compared. Install python3-dolfin, or set FENICS_PYTHON."
-        )
+        print("The peer is absent, so no comparison ran. Get python3-dolfin, or set FENICS_PYTHON.")
         return True
     rows, ratios, passed = [], [], True
     for case in (*_REQUIRED, *_FURTHER):

@@ -67,7 +67,11 @@ class Equations:
     @property
     def drag(self) -> sp.Expr:
         """The coefficient of Brinkman's zeroth-order term."""
-        return sp.S.Zero if self.permeability is None else nu / self.permeability
+        if self.permeability is None:
+            return sp.S.Zero
+        # A permeability given as 1 / resistance may be infinite in places.
+        base, exponent = self.permeability.as_base_exp()
+        return nu * base if exponent == -1 else nu / self.permeability
 
     def __str__(self) -> str:
         if self.wind is not None:

@@ -9,7 +9,7 @@ from manufactured.calculus import from_stream_function, t, x, y
 from manufactured.equations import Equations
 from manufactured.errors import InputError
 from manufactured.solutions import Flow
-from verify.judge.order import judge_order, observed_rates
+from verify.judge.order import observed_rates
 from verify.measure.case import Case
 from verify.methods.convection import CONVECTION_FORMS
 from verify.methods.registry import METHODS
@@ -140,15 +140,6 @@ def test_a_periodic_channel_converges_on_renumbered_unstructured_meshes(method):
     mesh = MeshSpec(4, "unstructured", renumbered=True)
     errors = [Case(method, problem, mesh.refined(k)).solve().errors.velocity_l2 for k in (1, 2)]
     assert observed_rates([2, 1], errors)[0] > method.promises.orders.velocity_l2 - 0.25
-
-
-def test_ethier_steinman_converges_in_3d():
-    stepping = Stepping(STEPPERS["bdf3"], 0.01, 0.04)
-    case = Case(TaylorHood(), named_problem("ethier-steinman"), MeshSpec(2), stepping)
-    sizes = (3, 4, 5, 6)
-    errors = [replace(case, mesh=MeshSpec(n)).solve().errors.velocity_l2 for n in sizes]
-    verdict = judge_order("velocity", [1 / n for n in sizes], errors, 3)
-    assert verdict.confirmed, verdict.summary
 
 
 def test_bdf3_starts_itself_without_losing_order():

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from manufactured.errors import unknown
-from verify.claims import chen_li, chen_williams, labeur_wells, lederer, methods, montlaur
+from verify.claims import chen_li, chen_williams, flows, labeur_wells, lederer, methods, montlaur
 from verify.claims.claim import Claim
 
 PAPERS = {
     text.PAPER.key: text.PAPER
-    for text in (methods, chen_williams, chen_li, labeur_wells, montlaur, lederer)
+    for text in (methods, chen_williams, chen_li, labeur_wells, montlaur, lederer, flows)
 }
 CLAIMS = {claim.id: claim for paper in PAPERS.values() for claim in paper.claims}
 

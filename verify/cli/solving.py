@@ -1,13 +1,15 @@
 """The commands `solve`, `converge` and `infsup`."""
 
 from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from manufactured.errors import InputError
+from manufactured.errors import InputError, require_one_of
 from verify.cli.options import Json, MethodName, Nu, Order, ProblemName, Settings, Sizes
-from verify.cli.output import emit_json, finish, print_table, progress_bar
+from verify.cli.output import emit_json, finish, print_table, progress_bar, require_writable
 
 if TYPE_CHECKING:
     from verify.measure.case import Case, Solved
@@ -33,11 +35,20 @@ def solve(
     settings: Settings = None,
     mesh: MeshKind = "structured",
     iteration: Iteration = "tuned",
+    vtk: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the fields for ParaView: .vtu or .vtk."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Solve one problem, and print its errors."""
+    from verify.measure.vtk import SUFFIXES, write_vtk
+
+    if vtk is not None:
+        require_one_of("ending for --vtk", vtk.suffix.lower(), SUFFIXES)
+        require_writable(vtk.absolute().parent)
     (case,) = _cases(method, problem, [n], order, nu, stepper, dt, t_end, settings, mesh, iteration)
-    solved = case.solve()
+    solved = case.solve(partial(write_vtk, vtk) if vtk else None)
     errors = solved.all_errors
     if as_json:
         work = asdict(solved.work)

@@ -1,6 +1,7 @@
 """One solve, described by value, and what it measured."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
@@ -60,12 +61,14 @@ class Case:
             return evolution.steady()
         return deque(self.stepping.levels(evolution), maxlen=1)[0]
 
-    def solve(self) -> Solved:
+    def solve(self, observe: Callable[[System, Level], None] | None = None) -> Solved:
         if not self.problem.has_exact_solution:
             raise InputError("errors need a problem with an exact solution")
         evolution = self.evolution()
         system = evolution.system
         level = self.final_level(evolution)
+        if observe is not None:
+            observe(system, level)
         errors, sizes = errors_and_sizes(system, level)
         return Solved(
             system.ndof,

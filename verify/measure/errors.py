@@ -26,6 +26,11 @@ class Norms:
     divergence_l2: float
 
 
+def kinematic_pressure(system: System, state: State) -> CF:
+    share = system.method.kinetic_share if system.problem.equations.nonlinear else 0.0
+    return state.p.value - share / 2 * (state.u.value * state.u.value)
+
+
 def own_errors(system: System, level: Level) -> dict[str, float]:
     """In the norms that the method adds. Those named for the pressure are at the stage's time."""
     s = system.with_data.exact_to(2 * system.method.degree(system.problem.dim) + _ERROR_BONUS)
@@ -59,9 +64,7 @@ def errors_and_sizes(system: System, level: Level) -> tuple[Norms, Norms]:
     divergence = _norms(system, u.div)[0]
 
     system.time.Set(level.stage_time)
-    stage = system.fields(level.stage)
-    share = system.method.kinetic_share if system.problem.equations.nonlinear else 0.0
-    kinematic = stage.p.value - share / 2 * (stage.u.value * stage.u.value)
+    kinematic = kinematic_pressure(system, system.fields(level.stage))
     pressures = [kinematic - exact.p.value, exact.p.value]
     if system.problem.pressure_is_free:
         volume, *integrals = _integrals(system, ng.CF(1.0), *pressures)

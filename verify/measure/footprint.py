@@ -1,11 +1,14 @@
 """How much memory a solve will need, known before its mesh is made."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 from manufactured.errors import InputError
 from verify.measure.case import Case
 from verify.methods.base import Method
+from verify.problems.domain import Domain
+from verify.problems.meshed import MeshedDomain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.solve.system import System
@@ -19,10 +22,13 @@ _SURELY_SMALL = 3000
 
 def estimated_gigabytes(case: Case) -> float:
     dim, n = case.problem.dim, case.mesh.resolution
-    if math.factorial(dim) * (n * case.method.order) ** dim < _SURELY_SMALL:
+    domain = case.problem.domain
+    cells = len(domain.mesh.cells) if isinstance(domain, MeshedDomain) else math.factorial(dim)
+    if cells * (n * case.method.order) ** dim < _SURELY_SMALL:
         return _LIBRARIES_GIGABYTES
     n = min(n, 10**30)  # Beyond that, a float could not hold the answer.
-    entries = _entries_a_box(case.method, case.problem) * float(n) ** dim
+    boxes = cells / math.factorial(dim) * float(n) ** dim
+    entries, n = _entries_a_box(case.method, case.problem) * boxes, int(boxes ** (1 / dim))
     if case.mesh.kind == "unstructured":
         sides = [high - low for low, high in case.problem.domain.bounds]
         entries *= 1.2 * math.prod(sides) / min(sides) ** dim
@@ -35,6 +41,8 @@ def estimated_gigabytes(case: Case) -> float:
 def _entries_a_box(method: Method, problem: Problem) -> float:
     """For one square or cube of the mesh, from the spaces on a tiny one."""
     n = 4 if problem.dim == 2 else 3
+    if isinstance(problem.domain, MeshedDomain):
+        problem = replace(problem, domain=Domain(problem.domain.bounds), boundary=())
     try:
         system = System(method, problem, MeshSpec(n))
     except InputError:

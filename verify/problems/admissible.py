@@ -1,7 +1,5 @@
 """Checks that a user's formulas can be the solution of their problem."""
 
-from itertools import product
-
 import numpy as np
 import sympy as sp
 
@@ -24,7 +22,7 @@ def require_admissible(problem: Problem) -> None:
         raise InputError("a formula uses z, but the domain is 2D")
     if any(part.has(t) for part in coefficients):
         raise InputError("the wind and the permeability cannot depend on t")
-    points = _interior_points(problem)
+    points = problem.domain.interior_points()
     for part in (*unknowns, *coefficients):
         if not np.isfinite(_values(problem, part, points)).all():
             raise InputError(f"{part} is not real and finite everywhere inside the domain")
@@ -68,12 +66,6 @@ def _require_periodic(problem: Problem, part: sp.Expr, axis: int, points: np.nda
     if not abs(ends[0] - ends[1]).max() <= _TOLERANCE * size:
         low, high = SIDES_BY_AXIS[axis]
         raise InputError(f"{low} and {high} are periodic, but {part} differs between them")
-
-
-def _interior_points(problem: Problem) -> np.ndarray:
-    shares = (0.013, 0.19, 0.37, 0.5, 0.58, 0.83, 0.987)
-    axes = [[low + share * (high - low) for share in shares] for low, high in problem.domain.bounds]
-    return np.array(list(product(*axes)))
 
 
 def _values(problem: Problem, expression: sp.Expr, points: np.ndarray) -> np.ndarray:

@@ -68,6 +68,6 @@ class Bridge:
         *pieces, (otherwise, _) = expression.args
         result = self.scalar(otherwise)
         for value, condition in reversed(pieces):
-            margin = self.scalar(condition.gts - condition.lts)
-            result = ng.IfPos(margin, self.scalar(value), result)
+            for test in condition.args if isinstance(condition, sp.Or) else (condition,):
+                result = ng.IfPos(self.scalar(test.gts - test.lts), self.scalar(value), result)
         return result

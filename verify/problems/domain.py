@@ -2,6 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
 
 from manufactured.errors import InputError
 
@@ -46,6 +50,19 @@ class Domain:
     @property
     def sides(self) -> tuple[str, ...]:
         return tuple(self.planes)
+
+    def on_sides(self, corners: NDArray[np.float64]) -> dict[str, NDArray[np.bool_]]:
+        """Which of the boundary facets with these corners each side has."""
+        tolerance = 1e-9 * min(high - low for low, high in self.bounds)
+        return {
+            side: (abs(corners[..., axis] - position) < tolerance).all(axis=1)
+            for side, (axis, position) in self.planes.items()
+        }
+
+    def interior_points(self) -> NDArray[np.float64]:
+        shares = (0.013, 0.19, 0.37, 0.5, 0.58, 0.83, 0.987)
+        axes = [[low + share * (high - low) for share in shares] for low, high in self.bounds]
+        return np.array(list(product(*axes)))
 
     def __str__(self) -> str:
         box = " x ".join(f"[{low:.4g}, {high:.4g}]" for low, high in self.bounds)

@@ -15,11 +15,21 @@ from manufactured.solutions import Flow, Scalar
 from verify.problems.admissible import require_admissible
 from verify.problems.catalogue import PROBLEMS, named_problem
 from verify.problems.domain import Domain
+from verify.problems.mesh_files import read_mesh, side_name
 from verify.problems.problem import Problem
 from verify.problems.text_files import read_text
 
 FORMAT_VERSION = 1
-_COMMON_KEYS = ("format_version", "equations", "domain", "nu", "wind", "permeability", "boundary")
+_COMMON_KEYS = (
+    "format_version",
+    "equations",
+    "domain",
+    "mesh",
+    "nu",
+    "wind",
+    "permeability",
+    "boundary",
+)
 _FLOW_KEYS = ("velocity", "stream_function", "pressure")
 _SCALAR_KEYS = ("solution",)
 _CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
@@ -36,7 +46,7 @@ def _named_or_from_file(name_or_path: str) -> Problem:
     if name_or_path in PROBLEMS or not looks_like_a_file:
         return named_problem(name_or_path)
     try:
-        problem = _problem(_table(read_text(path)), path.name)
+        problem = _problem(_table(read_text(path)), path)
         require_admissible(problem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -50,7 +60,7 @@ def _table(text: str) -> dict[str, Any]:
         raise InputError(f"it is not valid TOML: {error}") from None
 
 
-def _problem(table: dict[str, Any], name: str) -> Problem:
+def _problem(table: dict[str, Any], path: Path) -> Problem:
     version = table.get("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(f"format_version is {version!r}; this release reads {FORMAT_VERSION}")
@@ -66,14 +76,20 @@ def _problem(table: dict[str, Any], name: str) -> Problem:
         wind=_formulas(table["wind"], "wind") if "wind" in table else None,
         permeability=_optional_formula(table, "permeability"),
     )
-    domain = _domain(_required(table, "domain"))
+    if "mesh" in table and "domain" in table:
+        raise InputError("give only one of domain and mesh")
+    domain = (
+        read_mesh(path.parent / str(table["mesh"]))
+        if "mesh" in table
+        else _domain(_required(table, "domain"))
+    )
     nu = _required(table, "nu") if equations.viscous else table.get("nu", 1)
     if not equations.viscous and nu == 0:
         nu = 1  # A natural thing to write for Euler, where nu has no term to scale.
     problem = Problem(
-        equations, domain, _fields(table, equations, domain), _number(nu, "nu"), name=name
+        equations, domain, _fields(table, equations, domain), _number(nu, "nu"), name=path.name
     )
-    return problem.with_boundary({_word(side): _word(kind) for side, kind in boundary.items()})
+    return problem.with_boundary({side_name(side): _word(kind) for side, kind in boundary.items()})
 
 
 def _fields(table: dict[str, Any], equations: Equations, domain: Domain) -> Flow | Scalar:

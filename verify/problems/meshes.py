@@ -9,6 +9,7 @@ import numpy as np
 
 from manufactured.errors import InputError, require_one_of
 from verify.problems.domain import Domain
+from verify.problems.meshed import MeshedDomain
 from verify.problems.triangulation import Triangulation
 
 MESH_KINDS = ("structured", "flipped", "perturbed", "stretched", "unstructured")
@@ -46,7 +47,11 @@ class MeshSpec:
         if periodic_axes and self.resolution < 3:
             raise InputError(f"a periodic mesh needs n of at least 3, not {self.n}")
         generator = np.random.default_rng(self.seed)
-        if self.kind == "unstructured":
+        if isinstance(domain, MeshedDomain):
+            if self.kind != "structured":
+                raise InputError(f"the problem has its own mesh, which cannot be {self.kind}")
+            mesh = domain.cut(self.n)
+        elif self.kind == "unstructured":
             mesh = _unstructured(domain, self.n, periodic_axes)
         else:
             mesh = _structured(domain, self.n, self.kind)

@@ -9,9 +9,11 @@ from netgen import meshing
 from numpy.typing import NDArray
 
 from verify.problems.domain import Domain
+from verify.problems.meshed import Circle, MeshedDomain
 from verify.problems.triangulation import Floats, Indices, Triangulation
 
 _SAME_PLACE = 1e-9
+_GEOMETRY_ORDER = 4
 
 
 class Grid:
@@ -23,6 +25,15 @@ class Grid:
         self.periodic_axes = periodic_axes
         self._tolerance = _SAME_PLACE * float(np.ptp(triangulation.points, axis=0).min())
         self.mesh = ng.Mesh(self._netgen_mesh())
+        if isinstance(domain, MeshedDomain) and domain.circle is not None:
+            self._bend(domain.circle)
+
+    def _bend(self, circle: Circle) -> None:
+        offset = ng.CF((ng.x - circle.x, ng.y - circle.y))
+        shift = ng.GridFunction(ng.VectorH1(self.mesh, order=_GEOMETRY_ORDER))
+        onto_circle = (circle.radius / ng.Norm(offset) - 1) * offset
+        shift.Set(onto_circle, definedon=self.mesh.Boundaries(circle.side), dual=True)
+        self.mesh.SetDeformation(shift)
 
     @cached_property
     def facet_vertices(self) -> Indices:
@@ -118,8 +129,7 @@ class Grid:
 
         add("fluid", self._positively_oriented())
         facets = self._outward_boundary_facets()
-        for side, (axis, position) in self.domain.planes.items():
-            on_side = (abs(points[facets, axis] - position) < self._tolerance).all(axis=1)
+        for side, on_side in self.domain.on_sides(points[facets]).items():
             add(side, facets[on_side])
         for number, axis in enumerate(self.periodic_axes, start=1):
             for low, high in zip(*self.periodic_pairs(points, axis), strict=True):

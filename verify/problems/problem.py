@@ -46,8 +46,12 @@ class Problem:
         if self.equations.scalar and self.sides("slip"):
             raise InputError("a scalar cannot slip; for a side with a given flux, write traction")
         periodic = self.sides("periodic")
-        if periodic and self.domain.l_shaped:
-            raise InputError("an L-shaped domain cannot be periodic")
+        if periodic and (self.domain.l_shaped or type(self.domain) is not Domain):
+            raise InputError("only a box can be periodic")
+        if bent := [side for side in self.sides("slip") if side not in self.domain.planes]:
+            raise InputError(
+                f"a slip side must lie in one plane along the axes, and {bent[0]} does not"
+            )
         for low, high in SIDES_BY_AXIS:
             if (low in periodic) != (high in periodic):
                 raise InputError(f"the sides {low} and {high} must both be periodic, or neither")

@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 # Children by local node: the vertices, then the edge midpoints in the order of `combinations`.
 # The tetrahedra are those of Bey (1995), whose shapes do not degenerate under repetition.
 _CHILDREN: dict[int, list[tuple[int, ...]]] = {
+    1: [(0, 2), (2, 1)],
     2: [(0, 3, 4), (3, 1, 5), (4, 5, 2), (3, 5, 4)],
     3: [
         *[(0, 4, 5, 6), (4, 1, 7, 8), (5, 7, 2, 9), (6, 8, 9, 3)],
@@ -78,12 +79,13 @@ class Triangulation:
         return (degree + 1) * (degree + self.dim) / self.dim * worst
 
     def refined(self) -> "Triangulation":
-        """Every edge halved."""
-        edges = np.sort(self.cells[:, list(combinations(range(self.dim + 1), 2))], axis=-1)
+        """Every edge halved. The cells may be those of a surface."""
+        corners = self.cells.shape[1]
+        edges = np.sort(self.cells[:, list(combinations(range(corners), 2))], axis=-1)
         distinct, number = np.unique(edges.reshape(-1, 2), axis=0, return_inverse=True)
         nodes = np.hstack([self.cells, len(self.points) + number.reshape(len(self.cells), -1)])
         points = np.vstack([self.points, self.points[distinct].mean(axis=1)])
-        return Triangulation(points, nodes[:, _CHILDREN[self.dim]].reshape(-1, self.dim + 1))
+        return Triangulation(points, nodes[:, _CHILDREN[corners - 1]].reshape(-1, corners))
 
     def split(self, chosen: NDArray[np.bool_]) -> "Triangulation":
         """The chosen cells cut about their barycentres."""

@@ -74,10 +74,12 @@ class Evolution:
         convection = self.convection and StackedConvection(self.convection, len(shifts))
         return Stage(unknowns, linear, convection, self.solver, self.work)
 
-    def steady(self) -> Level:
+    def steady(self, guess: Floats | None = None) -> Level:
         system = self.system
         rhs, x = system.load(0.0), system.prescribed(0.0)
-        if system.problem.equations.nonlinear and self.solver.iteration != "tuned":
+        if guess is not None:
+            x = system.with_boundary_values(guess, 0.0)
+        elif system.problem.equations.nonlinear and self.solver.iteration != "tuned":
             # Boundary values next to a fluid at rest are a poor state to linearise about.
             x = Stage(self.unknowns, system.viscous, None, self.solver, self.work).solve(rhs, x)
         return Level.at(0.0, self.stage(shift=0.0).solve(rhs, x))

@@ -225,7 +225,9 @@ class System:
                 component.Set(
                     datum,
                     definedon=region,
-                    dual=self.spaces.boundary_moments,
+                    # Given data may jump at a corner, where a projection would open a leak.
+                    dual=self.spaces.boundary_moments
+                    or (not self.problem.has_exact_solution and "VectorH1" in component.space.type),
                     bonus_intorder=_BOUNDARY_DATA_BONUS,
                 )
             return np.where(self.fixed, values_of(function.vec), 0.0)

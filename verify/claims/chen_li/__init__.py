@@ -48,7 +48,7 @@ PAPER = Paper(
         Statement(
             "Figures 5-7",
             "dG1 captures the vortex street and the cavity's eddies.",
-            unchecked="Not checked yet: no claim runs these flows.",
+            unchecked="For the cavity, see flows.cavity.dg1. The street is not checked yet.",
         ),
     ),
     (

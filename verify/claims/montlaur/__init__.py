@@ -12,8 +12,6 @@ from verify.claims.montlaur import (
     time_orders,
 )
 
-_NOT_YET = "Not checked yet: no claim runs this flow."
-
 PAPER = Paper(
     "montlaur",
     "Montlaur (2009)",
@@ -42,8 +40,8 @@ PAPER = Paper(
         Statement("(2.28)", "Differences in time give the interior pressure."),
         Statement("Body forces", "The three printed forces belong to their exact solutions."),
         Statement("Figure 2.7", "CDG and IPM are about equally accurate, whatever C11 is."),
-        Statement("Figures 2.8, 2.9", "The driven cavity.", unchecked=_NOT_YET),
-        Statement("Section 2.3.4", "Flow in a porous channel.", unchecked=_NOT_YET),
+        Statement("Figures 2.8, 2.9", "The driven cavity.", unchecked="See flows.cavity.ramped.*."),
+        Statement("Section 2.3.4", "Flow in a porous channel.", unchecked="See flows.porous.*."),
         Statement("Tables 3.2, 3.4", "The Butcher arrays."),
         Statement(
             "Table 3.3", "Orders of Radau and Lobatto schemes, with a constraint and without."
@@ -56,7 +54,11 @@ PAPER = Paper(
         Statement("Figure 3.2", "The Oseen spectrum lies in the stable half-plane."),
         Statement("Figures 3.4, 3.5", "Orders in time on the travelling wave."),
         Statement("Figures 3.6, 3.7", "For high accuracy, three-stage Radau IIA is the cheapest."),
-        Statement("Section 3.2.3, Table 3.6", "Flow past a cylinder.", unchecked=_NOT_YET),
+        Statement(
+            "Section 3.2.3, Table 3.6",
+            "Flow past a cylinder.",
+            unchecked="Not checked yet: no claim runs this flow.",
+        ),
         Statement(
             "Chapter 4",
             "Summary, and plans for future work.",

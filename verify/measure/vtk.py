@@ -1,0 +1,57 @@
+"""A solution as a file for ParaView. Each cell has points of its own, so jumps are kept."""
+
+import uuid
+from pathlib import Path
+
+import ngsolve as ng
+import numpy as np
+
+from manufactured.errors import InputError
+from verify.measure.errors import kinematic_pressure
+from verify.problems.triangulation import Floats, Triangulation
+from verify.solve.evolution import Level
+from verify.solve.system import System
+
+SUFFIXES = (".vtu", ".vtk")
+
+
+def write_vtk(path: Path, system: System, level: Level) -> None:
+    import meshio  # slow to load
+
+    mesh, dim = system.bilinear.mesh, system.problem.dim
+    pattern = Triangulation(np.eye(dim + 1, dim), np.arange(dim + 1)[None])
+    for _ in range(min((system.method.degree(dim) - 1).bit_length(), 4 - dim)):
+        pattern = pattern.refined()
+    rule = ng.IntegrationRule(list(map(tuple, pattern.points)), [0] * len(pattern.points))
+    places = mesh.MapToAllElements(rule, ng.VOL)
+
+    def sampled(field: ng.CoefficientFunction) -> Floats:
+        values = np.asarray(field(places))
+        return values[:, 0] if field.dim == 1 else np.pad(values, ((0, 0), (0, 3 - field.dim)))
+
+    u = system.fields(level.state).u
+    fields = {"scalar": u.value}
+    if not system.problem.equations.scalar:
+        planes = ((2, 1), (0, 2), (1, 0)) if dim == 3 else ((1, 0),)
+        fields = {
+            "velocity": u.value,
+            "pressure": kinematic_pressure(system, system.fields(level.stage)),
+            "vorticity": ng.CF(tuple(u.grad[i, j] - u.grad[j, i] for i, j in planes)),
+            "divergence": u.div,
+        }
+    cells = (len(pattern.points) * np.arange(mesh.ne)[:, None, None] + pattern.cells).reshape(
+        -1, dim + 1
+    )
+    grid = meshio.Mesh(
+        sampled(ng.CF((ng.x, ng.y, ng.z))),
+        {"triangle" if dim == 2 else "tetra": cells},
+        {name: sampled(field) for name, field in fields.items()},
+    )
+    partial = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        grid.write(partial, "vtu" if path.suffix.lower() == ".vtu" else "vtk42")
+        partial.replace(path)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,23 @@
+"""Prints a Netgen mesh file as JSON. It runs in a process of its own: bad files crash Netgen."""
+
+import json
+import sys
+
+import ngsolve as ng
+
+
+def main(path: str) -> None:
+    mesh = ng.Mesh(path)
+    cells, facets = (list(mesh.Elements(kind)) for kind in (ng.VOL, ng.BND))
+    content = {
+        "points": mesh.ngmesh.Coordinates().tolist(),
+        "cells": [[vertex.nr for vertex in cell.vertices] for cell in cells],
+        "regions": [cell.index for cell in cells],
+        "facets": [[vertex.nr for vertex in facet.vertices] for facet in facets],
+        "names": [facet.mat for facet in facets],
+    }
+    print("\n" + json.dumps(content))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
