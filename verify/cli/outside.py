@@ -160,7 +160,7 @@ def _judged(series: Series, expect: float, scale: float) -> Verdict:
 
 def _conclude(verdict: Verdict, name: str, expect: float, as_json: bool) -> None:
     values = verdict.values
-    document = {
+    document: dict[str, object] = {
         "column": name,
         "order": values.get(f"{name} order"),
         "interval": [values.get(f"{name} order, {end}") for end in ("low", "high")],

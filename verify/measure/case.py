@@ -29,7 +29,8 @@ class Solved:
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Solved":
         norms: dict[str, Any] = {name: Norms(**data[name]) for name in ("errors", "sizes")}
-        return cls(**data | norms | {"work": Work(**data["work"])})
+        norms["work"] = Work(**data["work"])
+        return cls(**data | norms)
 
     @property
     def all_errors(self) -> dict[str, float]:

@@ -55,7 +55,7 @@ class Domain:
         """Which of the boundary facets with these corners each side has."""
         tolerance = 1e-9 * min(high - low for low, high in self.bounds)
         return {
-            side: (abs(corners[..., axis] - position) < tolerance).all(axis=1)
+            side: abs(corners[..., axis] - position).max(axis=1) < tolerance
             for side, (axis, position) in self.planes.items()
         }
 

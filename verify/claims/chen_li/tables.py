@@ -9,7 +9,7 @@ from verify.claims.chen_li import setups
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.printed_tables import Entry, table_section
 from verify.judge.printed import judge_printed
-from verify.judge.verdict import Verdict
+from verify.judge.verdict import Verdict, decided
 from verify.measure.case import Case
 
 ROWS = reference_data.load("chen_li_drapaca_cimbala_2021")
@@ -36,7 +36,8 @@ def _entry(row: dict[str, str]) -> tuple[str, Entry]:
         entry = Entry(case, "velocity_l2", row["velocity_l2"], None, f"k={k}", "dt")
         return f"k{k}.dt{row['dt'].removeprefix('0.')}", entry
     case = (setups.kovasznay if row["problem"] == "kovasznay" else setups.taylor_green)(method, n)
-    if row["table"] == "5" and gamma == 1e6:
+    # Elsewhere, what the paper's Newton iteration leaves undone is under 1 % of the error.
+    if (row["table"], gamma) == ("5", 1e6) or (row["table"], k, n) == ("2", 2, 50):
         case = setups.StoppedByResidual(case.method, case.problem, case.mesh)
     label = f"theta={theta}" if theta else "classic"
     if row["scheme"] == "dG1":
@@ -57,17 +58,18 @@ def claims() -> Iterator[Claim]:
             f"At {entry.series}, n={n}, Newton's iteration from zero, stopped at a relative "
             f"residual of 1e-10, leaves the error {entry.printed}."
         )
-        yield entry.claim(table(5), name, _profile(k, n), statement=statement)
-        if n >= 40:
-            yield from _stalled(name, entry, entries["2", f"theta1.k{k}.n{n}"].printed)
+        yield entry.claim(table(number), name, _profile(k, n), statement=statement)
+        if number == "5" and n >= 40:
+            yield from _stalled(name, entry)
     first = entries["2", "theta0.k0.n10"]
     classic = replace(first, case=entries["2", "classic.k0.n10"].case)
     wording = "The first entry of Table 2 is also what the conventional scheme gives."
     yield classic.claim(table(2), "classic", "quick", "control", wording)
 
 
-def _stalled(name: str, entry: Entry, optimal: str) -> Iterator[Claim]:
+def _stalled(name: str, entry: Entry) -> Iterator[Claim]:
     converged = setups.kovasznay(entry.case.method, entry.case.mesh.n)
+    consistent = replace(converged, method=setups.scheme("dG2", converged.method.order - 1, 1.0))
     place = f"At {entry.series}, n={entry.case.mesh.n}, the converged error"
     profile = "full" if (converged.method.order, converged.mesh.n) == (1, 40) else "paper"
     yield table(5).claim(
@@ -80,12 +82,17 @@ def _stalled(name: str, entry: Entry, optimal: str) -> Iterator[Claim]:
     )
     yield replace(table(5), kind="comparison").claim(
         f"converged.{name}",
-        f"{place} is {optimal}, that of the consistent scheme in Table 2.",
-        partial(_has_error, converged, optimal),
+        f"{place} is within 1 % of that of dG2, the consistent scheme of Table 2.",
+        partial(_have_one_error, converged, consistent),
         profile=profile,
-        cases=(converged,),
+        cases=(converged, consistent),
     )
 
 
 def _has_error(case: Case, printed: str, run: Run) -> Verdict:
     return judge_printed(printed, run.solved[case].errors.velocity_l2)
+
+
+def _have_one_error(case: Case, other: Case, run: Run) -> Verdict:
+    error, reference = (run.solved[each].errors.velocity_l2 for each in (case, other))
+    return decided(abs(error / reference - 1) <= 0.01, f"{error:.3e}, against {reference:.3e}")

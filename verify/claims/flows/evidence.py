@@ -55,7 +55,7 @@ def pictures(flow: Snapshot, label: str, bounds: list[float]) -> list[Picture]:
     lines = [
         np.vstack([line[::3], line[-1:]]).round(3).ravel().tolist()
         for level in levels
-        for line in contours.lines(level)
+        for line in map(np.asarray, contours.lines(level))
     ]
     return [
         Picture.of(f"{label}: speed, streamlines", bounds, np.sqrt(squares), lines=lines),
