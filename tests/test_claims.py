@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from verify.claims.budget import DEFERRED
 from verify.claims.registry import CLAIMS, PAPERS, select
 from verify.cli.generated import generated_files
 from verify.run.runner import check_here
@@ -29,6 +30,10 @@ def test_every_statement_has_claims_or_a_reason_but_not_both(paper):
     assert {claim.paper for claim in paper.claims} == {paper.key}
     checked = {statement.label for statement in paper.statements if not statement.unchecked}
     assert {claim.source for claim in paper.claims} == checked
+
+
+def test_every_deferred_pattern_has_a_claim():
+    assert all(select([pattern]) for pattern in DEFERRED)
 
 
 def test_every_kind_of_check_has_a_control_in_the_quick_profile():

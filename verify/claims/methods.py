@@ -33,18 +33,7 @@ MOMENTUM = Section("methods.momentum", "Momentum", "momentum")
 INF_SUP = Section("methods.inf-sup", "Inf-sup stability", "inf-sup")
 
 _TAYLOR_HOOD = st.just(TaylorHood())
-_QUICK_STEPPERS = (
-    "bdf1",
-    "bdf3",
-    "midpoint",
-    "theta",
-    "theta-linearised",
-    "radau2",
-    "radau3",
-    "sdirk2",
-    "heun",
-    "rk4",
-)
+_QUICK_STEPPERS = ("bdf1", "bdf3", "midpoint", "theta", "rk4")
 
 
 def _promised(
@@ -97,7 +86,7 @@ def _accuracy() -> Iterator[Claim]:
             f"{stepper} has order {stepper.order} for the velocity and {stepper.pressure_order} "
             "for the pressure, with boundary data that depend on time.",
             properties.order_in_time(_TAYLOR_HOOD if name == "chorin" else exact_in_space, stepper),
-            # The claims of Montlaur and Lederer check the others in the quick profile.
+            # The claims of Montlaur and Lederer check most others in the quick profile.
             profile="quick" if name in _QUICK_STEPPERS else "full",
         )
     yield TIME.control(
@@ -135,7 +124,6 @@ def _structure() -> Iterator[Claim]:
         "has no divergence at any point inside a cell",
         properties.divergence_free,
         quick=("hdiv-dg", "crouzeix-raviart", "scott-vogelius", "ipm", "hdiv-hdg"),
-        quick_in_3d=("crouzeix-raviart",),
     )
     yield DIVERGENCE.claim(
         "taylor-hood.order",
@@ -183,7 +171,7 @@ def _structure() -> Iterator[Claim]:
             "ipm",
             "hdg",
         ),
-        quick_in_3d=("taylor-hood", "mini", "crouzeix-raviart"),
+        quick_in_3d=("taylor-hood",),
     )
     for form in ("conservative", "convective"):
         yield ENERGY.control(
@@ -211,15 +199,7 @@ def _stability() -> Iterator[Claim]:
         "inf_sup_stable",
         "has no spurious pressure mode, and its inf-sup constant stays away from zero",
         properties.inf_sup_stability,
-        quick=(
-            "taylor-hood",
-            "mini",
-            "p2-p0",
-            "p2-bubble",
-            "crouzeix-raviart",
-            "hdiv-dg",
-            "bernardi-raugel",
-        ),
+        quick=("taylor-hood", "mini", "p2-p0", "crouzeix-raviart", "hdiv-dg"),
     )
     for unstable in (P1P1(), P1P0()):
         yield INF_SUP.control(

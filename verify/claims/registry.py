@@ -5,10 +5,11 @@ from fnmatch import fnmatchcase
 
 from manufactured.errors import unknown
 from verify.claims import chen_li, chen_williams, flows, labeur_wells, lederer, methods, montlaur
+from verify.claims.budget import within_budget
 from verify.claims.claim import Claim
 
 PAPERS = {
-    text.PAPER.key: text.PAPER
+    text.PAPER.key: within_budget(text.PAPER)
     for text in (methods, chen_williams, chen_li, labeur_wells, montlaur, lederer, flows)
 }
 CLAIMS = {claim.id: claim for paper in PAPERS.values() for claim in paper.claims}

@@ -90,7 +90,10 @@ class LabeurWells(HybridMethod):
             pressure = (lagrange_pressure(s, m),)
         velocity = ng.VectorL2(s.mesh, order=k)
         fixed = np.concatenate([np.zeros(velocity.ndof, bool), fixed_components(s, facet_velocity)])
-        return Spaces((velocity, facet_velocity), pressure, fixed=fixed, condensed=True)
+        # Any net flux in the boundary values would show up as divergence.
+        moments = self.facets == "continuous" and self.promises.divergence_free
+        parts = velocity, facet_velocity
+        return Spaces(parts, pressure, fixed=fixed, condensed=True, boundary_moments=moments)
 
     def stabilisation(self, s: Setting, p: Field, q: Field) -> Form:
         return s.cell_boundaries(self.pressure_weight(s) * gap(p) * gap(q))

@@ -46,10 +46,10 @@ def _table(number: str) -> Section:
     return table_section("chen-williams", number)
 
 
-def _profile(k: int, n: int, column: str) -> str:
-    if n == 10 and (k, column) != (3, "central"):
+def _profile(k: int, n: int) -> str:
+    if n == 10:
         return "quick"
-    return "full" if n <= 20 or (k, n) == (1, 40) else "paper"
+    return "full" if n == 20 or (k, n) == (1, 40) else "paper"
 
 
 def claims() -> Iterator[Claim]:
@@ -68,7 +68,7 @@ def claims() -> Iterator[Claim]:
         for field, norm in _NORMS.items():
             entry = Entry(case, norm, row[norm], int(row["dofs"]), f"{label}, k={k}")
             first_entries.setdefault(table, entry)
-            yield entry.claim(_table(table), f"{column}.k{k}.n{n}.{field}", _profile(k, n, column))
+            yield entry.claim(_table(table), f"{column}.k{k}.n{n}.{field}", _profile(k, n))
     yield from _controls(first_entries)
     for (table, column, k), cases in columns.items():
         if (column, k) == ("delta0", 3):

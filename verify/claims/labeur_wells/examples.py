@@ -124,5 +124,5 @@ def claims() -> Iterator[Claim]:
                 f"At order {k} and chi = {chi:g} the velocity has order {k + 1}, and the "
                 f"pressure {k}.",
                 _orders(LabeurWells(order=k, chi=chi), _KOVASZNAY, 8 if k == 1 else 3),
-                profile="quick" if (k, name) == (4, "skew") else "full",
+                profile="full",
             )

@@ -138,7 +138,6 @@ def _corner() -> Iterator[Claim]:
             f"At a re-entrant corner, the gradient of {method} has the order 0.544 that the "
             "solution's regularity allows, and no more.",
             partial(_has_corner_order, cases),
-            profile="quick" if isinstance(method, TaylorHood) else "full",
             cases=cases,
         )
         if isinstance(method, TaylorHood):
