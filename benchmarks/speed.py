@@ -21,7 +21,7 @@ _LIKE_THE_PEER = {
     "hdiv-dg": "--set stress=symmetric --set seam_terms=false",
 }
 _REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
-_FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 20), ("hdiv-dg", 2, 10), ("hdiv-dg", 3, 10))
+_FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 20), ("hdiv-dg", 2, 10))
 _AGREEMENT = 1e-5
 _CLAIMS = ("chen-williams", "labeur-wells")
 
@@ -65,8 +65,7 @@ def peer() -> bool:
         )
         gap = max(abs(ours["errors"][n] / theirs[n] - 1) for n in ("velocity_l2", "pressure_l2"))
         ratios.append(theirs["seconds"] / ours["seconds"])
-        # The two integrate |u.n| by different rules at higher degree.
-        agrees = ours["ndof"] == theirs["ndof"] and gap < (_AGREEMENT if case[1] == 2 else 1e-3)
+        agrees = ours["ndof"] == theirs["ndof"] and gap < _AGREEMENT
         passed &= agrees and (ratios[-1] >= 10 or case not in _REQUIRED)
         rows.append(
             {

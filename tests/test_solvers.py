@@ -207,6 +207,14 @@ def test_implicit_stages_are_factorised_one_by_one_and_once(name, factors, monke
     assert tuned == pytest.approx(final_state(replace(case, solver=Solver("newton")))[0], abs=1e-7)
 
 
+def test_the_constant_pressure_on_a_periodic_mesh_with_a_long_edge():
+    problem = Problem(Equations("stokes"), Domain.unit(3), Flow((0, 0, 0))).with_boundary(
+        "periodic"
+    )
+    system = System(METHODS["mini"](), problem, MeshSpec(3, "unstructured", 5, renumbered=True))
+    assert abs(system.restriction @ system.constraint @ system.constant_pressure).max() < 1e-13
+
+
 def test_steps_must_fit():
     with pytest.raises(InputError, match="whole number"):
         Stepping(STEPPERS["bdf1"], 0.3, 1.0)

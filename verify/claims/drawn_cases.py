@@ -16,6 +16,7 @@ from verify.claims import drawn_flows
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.base import Method
+from verify.methods.stabilised import Stabilised
 from verify.problems.domain import SIDES_BY_AXIS, Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
@@ -44,8 +45,8 @@ def meshes(draw: st.DrawFn, sizes: Sequence[int]) -> MeshSpec:
     return MeshSpec(draw(st.sampled_from(sizes)), kind, draw(SEEDS), draw(st.booleans()))
 
 
-def small_meshes(dim: int, periodic: bool = False) -> st.SearchStrategy[MeshSpec]:
-    return meshes((3, 4, 5) if dim == 2 else (3,) if periodic else (2,))
+def small_meshes(dim: int, finer: bool = False) -> st.SearchStrategy[MeshSpec]:
+    return meshes((3, 4, 5) if dim == 2 else (3,) if finer else (2,))
 
 
 def domains(dim: int) -> st.SearchStrategy[Domain]:
@@ -182,7 +183,8 @@ def enclosed_cases(
     ]
     method = draw(methods)
     problem = draw(_accepted(method, problems))
-    mesh = draw(small_meshes(dim, bool(periodic)))
+    # In 3D, the coarsest mesh leaves a linear velocity no room to move.
+    mesh = draw(small_meshes(dim, bool(periodic) or isinstance(method, Stabilised)))
     # With dt |grad u| below 2 a step has exactly one solution, and these eddies reach about 50.
     dt = draw(st.sampled_from((0.01, 0.002, 0.02)))
     stepping = Stepping(stepper or Midpoint(), dt, 3 * dt)

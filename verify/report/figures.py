@@ -74,7 +74,7 @@ def _round_ticks(low: float, high: float) -> list[float]:
 
 def _tick(value: float) -> str:
     whole = round(1 / value)
-    return f"1/{whole}" if 1 < whole < 1000 and math.isclose(whole * value, 1) else f"{value:.3g}"
+    return f"1/{whole}" if 1 < whole < 5000 and math.isclose(whole * value, 1) else f"{value:.3g}"
 
 
 def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
@@ -89,7 +89,8 @@ def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
             # One triangle for each slope, under the lowest curve that should have it.
             peers = (other for other in curves if other.expected_slope == curve.expected_slope)
             _draw(axes, curve, colour, marker, curve is min(peers, key=lambda each: each.y[-1]))
-        title = f"{claim.id.split('.', 2)[-1]}: {claim.outcome}"
+        outcome = "recorded" if claim.is_record else claim.outcome
+        title = f"{claim.id.split('.', 2)[-1]}: {outcome}"
         ticks = sorted({value for curve in curves for value in curve.x})
         _finish(axes, title, curves[0].x_label, curves[0].y_label, ticks)
         legend = axes.legend(fontsize=7, ncols=1 + len(curves) // 6)

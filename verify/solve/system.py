@@ -160,7 +160,9 @@ class System:
         on_cells.Set(1.0)
         for component in on_facets:
             component.Set(1.0, dual=True)  # It has no values inside cells to project on.
-        return values_of(function.vec).copy()
+        coefficients = values_of(function.vec).copy()
+        # All are 0 or 1, but NGSolve miscounts where two corners of a cell are periodic twins.
+        return coefficients.round() if self.problem.periodic_axes else coefficients
 
     @cached_property
     def pressure_integral(self) -> Floats:
