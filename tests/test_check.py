@@ -11,6 +11,7 @@ from benchmarks.fault_matrix import COLUMNS, PAGE, faults
 from verify.api import METHODS, battery
 from verify.claims.claim import Run
 from verify.claims.subject import Subject
+from verify.report import figures
 from verify.run import runner
 from verify.run.baseline import Baseline, compare
 from verify.run.checking import Battery
@@ -24,12 +25,13 @@ HEADER = "from verify.api import *\nclass Mine(TaylorHood):\n"
 
 @pytest.fixture
 def check(command, monkeypatch):
-    """Without the start-up of worker processes, which other tests cover."""
+    """Without worker processes and figures, which take seconds and have their own tests."""
 
     def run_here(tasks, jobs, limit):
         return ((key, Done(task.call(), 0.0)) for key, task in tasks.items())
 
     monkeypatch.setattr(runner, "run_tasks", run_here)
+    monkeypatch.setattr(figures, "evidence_figure", lambda claims: None)
     return lambda *words: command("check", *words)
 
 
@@ -97,14 +99,17 @@ def test_each_seeded_fault_is_caught_as_the_published_matrix_says(name):
         assert not verdict(fault.subject, min(broken, key=lambda c: c == "order")).confirmed
         return
 
-    def recorded(subject):
-        source = Battery(subject)
-        claims = [c for c in source.papers()[0].claims if c.kind.split(".")[0] in baseline]
-        finished = {claim.id: Done(claim.verdict(Run()), 0.0) for claim in claims}
-        results = [runner._result(claim, Run(), finished, "") for claim in claims]
-        return Baseline.of(Results("quick", 0, {}, [], results, []))
+    def recorded(subject, kind):
+        (claim,) = (c for c in Battery(subject).papers()[0].claims if c.kind == kind)
+        result = runner._result(claim, Run(), {claim.id: Done(claim.verdict(Run()), 0.0)}, "")
+        return Baseline.of(Results("quick", 0, {}, [], [result], []))
 
-    assert compare(recorded(fault.sound), recorded(fault.subject)).regressions
+    kinds = [c.kind for c in Battery(fault.sound).papers()[0].claims]
+    assert any(
+        compare(recorded(fault.sound, kind), recorded(fault.subject, kind)).regressions
+        for kind in kinds
+        if kind.split(".")[0] in baseline
+    )
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
 from verify.methods.hdiv_dg import HdivDG
 from verify.methods.p2_p0 import P2P0
+from verify.methods.registry import METHODS
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
 from verify.problems.domain import Domain
@@ -33,6 +34,19 @@ MOMENTUM = Section("methods.momentum", "Momentum", "momentum")
 INF_SUP = Section("methods.inf-sup", "Inf-sup stability", "inf-sup")
 
 _TAYLOR_HOOD = st.just(TaylorHood())
+_ORDERS_IN_3D = {
+    "taylor-hood": 2,
+    "mini": 1,
+    "p3-p0": 3,
+    "scott-vogelius": 3,
+    "hdiv-hdg": 1,
+    "mcs": 1,
+    "ipm": 1,
+    "crouzeix-raviart": 1,
+    "stabilised": 1,
+    "hdiv-dg": 1,
+    "labeur-wells": 1,
+}
 _QUICK_STEPPERS = ("bdf1", "bdf3", "midpoint", "theta", "rk4")
 
 
@@ -43,13 +57,14 @@ def _promised(
     check: Callable[[Methods, int], Check],
     quick: Sequence[str],
     quick_in_3d: Sequence[str] = (),
+    dims: Sequence[int] = (2, 3),
 ) -> Iterator[Claim]:
     """A claim for each family and dimension in which some variant makes the promise.
 
     The quick profile has the named families. It leaves out those that share the terms in question
     with a named one, or that their paper's claims test in the same way.
     """
-    for dim in (2, 3):
+    for dim in dims:
         for name, family in FAMILIES.items():
             if dim in family.dims and promise in family.promises:
                 yield section.claim(
@@ -65,7 +80,8 @@ def _accuracy() -> Iterator[Claim]:
         SPACE,
         "orders",
         "has its promised orders for the velocity, its gradient and the pressure",
-        lambda methods, dim: properties.order_in_space(methods, dim, examples=2),
+        lambda methods, _: properties.order_in_space(methods, examples=2),
+        dims=(2,),
         quick=(
             "taylor-hood",
             "mini",
@@ -74,6 +90,14 @@ def _accuracy() -> Iterator[Claim]:
             "hdiv-dg",
         ),
     )
+    for name, order in _ORDERS_IN_3D.items():
+        method = METHODS[name](order=order)
+        yield SPACE.claim(
+            f"{name}.3d",
+            f"On a Stokes flow in the cube, {method} has its promised orders.",
+            properties.order_in_3d(method),
+            profile="full",
+        )
     yield SPACE.control(
         "p2-p0",
         "p2-p0 has the third order of its velocity space, whatever its constant pressure does.",

@@ -2,8 +2,12 @@
 
 from functools import partial
 
+import sympy as sp
 from hypothesis import strategies as st
 
+from manufactured.calculus import curl, x, y, z
+from manufactured.equations import Equations
+from manufactured.solutions import Flow
 from verify.claims import drawn_cases as drawn
 from verify.claims.checks import accuracy, stability, structure
 from verify.claims.claim import Check
@@ -12,7 +16,10 @@ from verify.claims.drawn_flows import polynomials
 from verify.claims.search import for_all
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
+from verify.methods.base import Method
+from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
+from verify.problems.problem import Problem
 from verify.solve.steppers import Stepper
 
 
@@ -23,16 +30,23 @@ def _coarse_meshes(dim: int) -> st.SearchStrategy[MeshSpec]:
 
 
 def order_in_space(
-    methods: Methods, dim: int = 2, expected: dict[str, float] | None = None, examples: int = 4
+    methods: Methods, expected: dict[str, float] | None = None, examples: int = 4
 ) -> Check:
-    cases = drawn.smooth_cases(methods, dim, mesh_strategy=_coarse_meshes(dim))
+    cases = drawn.smooth_cases(methods, mesh_strategy=_coarse_meshes(2))
     return for_all(
-        cases,
-        partial(accuracy.converges_in_space, expected=expected),
-        examples,
-        costly=dim == 3,
-        shrinks=2,
+        cases, partial(accuracy.converges_in_space, expected=expected), examples, shrinks=2
     )
+
+
+def order_in_3d(method: Method) -> Check:
+    """On one flow. Drawn ones need finer meshes than a direct solver can take before they settle."""
+    third = sp.Rational(1, 3)
+    wave = sp.sin(2 * x + third) * sp.sin(2 * y + third) * sp.sin(2 * z + third)
+    problem = Problem(
+        Equations("stokes"), Domain.unit(3), Flow(curl((wave / 2, wave / 4, -wave / 6)), wave)
+    )
+    case = Case(drawn.fitted(method, problem, MeshSpec(2)), problem, MeshSpec(2))
+    return lambda _: accuracy.converges_in_space(case)
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:

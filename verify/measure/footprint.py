@@ -15,7 +15,7 @@ from verify.solve.system import System
 
 _LIBRARIES_GIGABYTES = 0.4
 # The matrices are held in several forms at once. docs/performance.md has the calibration.
-_BYTES_AN_ENTRY = 100
+_BYTES_AN_ENTRY = 130
 # Below this many cells times degree^dim, a case is small whatever its method.
 _SURELY_SMALL = 3000
 
