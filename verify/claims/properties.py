@@ -38,15 +38,15 @@ def order_in_space(
     )
 
 
-def order_in_3d(method: Method) -> Check:
-    """On one flow. Drawn ones need finer meshes than a direct solver can take before they settle."""
+def order_in_3d(method: Method, expected: dict[str, float]) -> Check:
+    """On one flow. Drawn ones may settle only on meshes too fine for a direct solver."""
     third = sp.Rational(1, 3)
     wave = sp.sin(2 * x + third) * sp.sin(2 * y + third) * sp.sin(2 * z + third)
     problem = Problem(
         Equations("stokes"), Domain.unit(3), Flow(curl((wave / 2, wave / 4, -wave / 6)), wave)
     )
     case = Case(drawn.fitted(method, problem, MeshSpec(2)), problem, MeshSpec(2))
-    return lambda _: accuracy.converges_in_space(case)
+    return lambda _: accuracy.converges_in_space(case, expected)
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
