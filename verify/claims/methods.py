@@ -43,6 +43,7 @@ _ORDERS_IN_3D = {
     "mcs": 1,
     "ipm": 1,
     "crouzeix-raviart": 1,
+    "stabilised": 1,
 }
 _QUICK_STEPPERS = ("bdf1", "bdf3", "midpoint", "theta", "rk4")
 
