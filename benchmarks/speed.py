@@ -21,7 +21,7 @@ _LIKE_THE_PEER = {
     "hdiv-dg": "--set stress=symmetric --set seam_terms=false",
 }
 _REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
-_FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 20), ("hdiv-dg", 2, 10))
+_FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 10), ("hdiv-dg", 2, 10))
 _AGREEMENT = 1e-5
 _CLAIMS = ("chen-williams", "labeur-wells")
 

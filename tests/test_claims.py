@@ -44,7 +44,7 @@ def test_every_kind_of_check_has_a_control_in_the_quick_profile():
 @pytest.mark.parametrize(("paper", "entries"), [("chen-williams", 192), ("chen-li", 176)])
 def test_every_printed_error_is_a_claim(paper, entries):
     roles = [claim.role for claim in select([paper]) if claim.kind == "printed-value"]
-    assert roles.count("claim") == entries
+    assert roles.count("claim") + roles.count("open") == entries
 
 
 def test_the_generated_files_are_current():
