@@ -1,4 +1,4 @@
-"""What benchmark flows are compared by: profiles, forces, reattachment and the stream function."""
+"""What benchmark flows are compared by: profiles, forces and the stream function."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -87,9 +87,3 @@ class Snapshot:
                 part.Set(ng.CF(tuple(direction)), definedon=self.mesh.Boundaries(side))
             force.append(residual @ np.where(system.fixed, values_of(unit.vec), 0))
         return np.array(force)
-
-    def shear_reversals(self, y: float, x: Floats) -> Floats:
-        """Where the velocity at this height, just off a wall, changes its sign."""
-        u = self.along(self.fields.u.value[0], x, y)
-        before = np.flatnonzero(u[:-1] * u[1:] < 0)
-        return x[before] + np.diff(x)[before] * u[before] / (u[before] - u[before + 1])

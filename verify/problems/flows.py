@@ -38,22 +38,6 @@ def cavity(reynolds: float, domain: Domain, ramped: bool = False) -> Problem:
     )
 
 
-def backward_step(reynolds: float, domain: Domain) -> Problem:
-    """A channel of height 1, entered through its upper half with mean speed 1: Gartling (1990)."""
-    inflow = sp.Piecewise(
-        (0, x > _HAIR), (0, y < Rational(1, 2)), (24 * (y - Rational(1, 2)) * (1 - y), True)
-    )
-    problem = Problem(
-        _NAVIER_STOKES,
-        domain,
-        Flow((inflow, 0)),
-        1 / reynolds,
-        force=_NO_FORCE,
-        name="backward-step",
-    )
-    return problem.with_boundary({"right": "traction"})
-
-
 def cylinder(segments: int) -> Problem:
     """Case 2D-1 of Schaefer and Turek (1996), with this many cells round the cylinder."""
     height = Rational(41, 100)

@@ -11,7 +11,7 @@ from verify.judge.picture import Picture
 
 _WIDTH = 11.0
 # In inches: for the ticks on the left, the colour bar, the ticks below, and the title.
-_LEFT, _RIGHT, _BELOW, _ABOVE = 0.45, 0.75, 0.3, 0.3
+_LEFT, _RIGHT, _BELOW, _ABOVE = 0.45, 0.85, 0.3, 0.3
 
 
 def picture_figure(pictures: Sequence[Picture]) -> Figure:

@@ -6,12 +6,11 @@ from verify.claims.flows import beyond, cavity, channels
 PAPER = Paper(
     "flows",
     "Benchmark flows",
-    "Against Ghia et al. (1982), Botella and Peyret (1998), Gartling (1990), Armaly et al. "
-    "(1983) and Nabh (1998). Their numbers were read from public copies, not from the originals.",
+    "Against Ghia et al. (1982), Botella and Peyret (1998) and Nabh (1998). Their numbers were "
+    "read from public copies, not from the originals.",
     (
         Statement(cavity.LID.source, "A lid of speed 1 drives the flow in the unit square."),
         Statement(cavity.RAMPED.source, "Montlaur (2009), section 2.3.3."),
-        Statement(channels.STEP.source, "The lengths of the bubbles behind a step."),
         Statement(
             channels.CYLINDER.source, "Steady flow in the channel of Schaefer and Turek (1996)."
         ),

@@ -123,7 +123,8 @@ def claims() -> Iterator[Claim]:
     )
     for method in (
         TaylorHood(order=4),
-        HdivDG(order=4),
+        # Its penalty goes by the edge length, and the cells at the walls are long and thin.
+        HdivDG(order=4, eta=600.0),
         DG1(order=4),
         LabeurWells(order=4),
         HdivHDG(order=4),

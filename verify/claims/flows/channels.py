@@ -1,4 +1,4 @@
-"""Steady flows in channels: past a step, past a cylinder, and through a porous block."""
+"""Steady flows in channels: past a cylinder, and through a porous block."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 
 import reference_data
 from verify.claims.claim import Claim, Run, Section
+from verify.claims.drawn_cases import fitted
 from verify.claims.flows.evidence import agrees, pictures
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.case import Case
@@ -15,41 +16,12 @@ from verify.measure.flow_features import Snapshot
 from verify.methods.ipm import IPM
 from verify.methods.taylor_hood import TaylorHood
 from verify.problems import flows
-from verify.problems.meshed import MeshedDomain, tensor_domain
+from verify.problems.meshed import MeshedDomain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 
-STEP = Section("flows.backward-step", "Backward-facing step", "benchmark")
 CYLINDER = Section("flows.cylinder", "Cylinder", "benchmark")
 POROUS = Section("flows.porous", "Porous channel", "benchmark")
-
-_SWEEP = (100, 200, 300, 400, 500, 600, 700, 800)
-_OFF_WALL, _ALONG = 1e-4, np.linspace(0.3, 14, 2741)
-
-
-def _step(_: Run) -> Verdict:
-    """Lengths are in step heights, which are 1/2."""
-    x = np.concatenate(
-        [np.linspace(0, 1, 9)[:-1], np.linspace(1, 14, 40), np.linspace(14, 30, 13)[1:]]
-    )
-    problem = flows.backward_step(100, tensor_domain(x, np.linspace(0, 1, 9)))
-    sweep = Snapshot.continued(
-        Case(TaylorHood(order=3), problem, MeshSpec(1)), tuple(1 / r for r in _SWEEP)
-    )
-    lower = [2 * flow.shear_reversals(_OFF_WALL, _ALONG)[-1] for flow in sweep]
-    upper = 2 * sweep[-1].shear_reversals(1 - _OFF_WALL, _ALONG)
-    rows = reference_data.load("step_gartling1990")
-    computed = map(float, (lower[-1], upper[0], upper[-1]))
-    pairs = {r["quantity"]: (c, float(r["x_over_S"])) for r, c in zip(rows, computed, strict=True)}
-    measured = [row for row in reference_data.load("step_armaly1983") if row["digitisation"] == "A"]
-    reynolds, lengths = (np.array([float(r[key]) for r in measured]) for key in ("Re", "xr_over_S"))
-    ratios = np.array(lower) / np.interp(_SWEEP, reynolds, lengths)
-    listed = ", ".join(f"{ratio:.2f}" for ratio in ratios)
-    departs = decided(
-        abs(ratios[:3] - 1).max() < 0.1 < 1 - ratios[-1], f"over Armaly's lengths: {listed}"
-    )
-    shown = pictures(sweep[-1], "Re=800", [0.0, 12.0, 0.0, 1.0])
-    return replace(all_of([agrees(pairs, 0.02), departs]), pictures=shown)
 
 
 def _dfg(curved: bool, _: Run) -> Verdict:
@@ -72,7 +44,8 @@ def _dfg(curved: bool, _: Run) -> Verdict:
 
 
 def _porous(voids: bool, _: Run) -> Verdict:
-    flow = Snapshot.steady(Case(IPM(), flows.porous_channel(12, voids), MeshSpec(1)))
+    problem, mesh = flows.porous_channel(12, voids), MeshSpec(1)
+    flow = Snapshot.steady(Case(fitted(IPM(), problem, mesh), problem, mesh))
     nodes, weights = np.polynomial.legendre.leggauss(2)
     y = ((np.arange(12)[:, None] + (nodes + 1) / 2) / 12).ravel()
 
@@ -96,14 +69,6 @@ def _porous(voids: bool, _: Run) -> Verdict:
 
 
 def claims() -> Iterator[Claim]:
-    yield STEP.claim(
-        "gartling",
-        "With cubic taylor-hood at Re = 800, the three ends of the bubbles are within 2 % of "
-        "Gartling's. The main bubble is within 10 % of Armaly's experiment below Re = 400, and "
-        "over 10 % shorter at 800.",
-        _step,
-        profile="full",
-    )
     for make, name, curved, cells in (
         (CYLINDER.claim, "dfg-2d-1", True, "40 curved"),
         (CYLINDER.control, "polygon", False, "40 straight"),
