@@ -70,7 +70,7 @@ class Equations:
         if self.permeability is None:
             return sp.S.Zero
         # A permeability given as 1 / resistance may be infinite in places.
-        base, exponent = self.permeability.as_base_exp()
+        base, exponent = sp.sympify(self.permeability, strict=True).as_base_exp()
         return nu * base if exponent == -1 else nu / self.permeability
 
     def __str__(self) -> str:

@@ -4,6 +4,7 @@ from scipy import linalg
 
 from verify.measure.spectra import at_rest, inf_sup
 from verify.methods.registry import METHODS
+from verify.methods.scalar.base import ScalarMethod
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.solve.system import System
@@ -24,8 +25,11 @@ def dense_eigenvalues(method, mesh):
     return linalg.eigvalsh(b @ linalg.solve(a[~p][:, ~p], b.T) - k[p][:, p], m[p][:, p])
 
 
+FOR_FLOW = [name for name, family in METHODS.items() if not issubclass(family, ScalarMethod)]
+
+
 @pytest.mark.parametrize("n", [3, 6])
-@pytest.mark.parametrize("name", [name for name in METHODS if name != "ipmp"])
+@pytest.mark.parametrize("name", [name for name in FOR_FLOW if name != "ipmp"])
 def test_the_sparse_solve_agrees_with_a_dense_one(name, n):
     eigenvalues = dense_eigenvalues(METHODS[name](), MeshSpec(n))
     level = inf_sup(METHODS[name](), MeshSpec(n))

@@ -96,7 +96,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
 
         def log(done: int, total: int) -> None:
             lines = min(_LOG_LINES, 1 + total // 5)
-            if done * lines // total > (done - 1) * lines // total:
+            if done and done * lines // total > (done - 1) * lines // total:
                 print(f"{label}: {done}/{total}", file=sys.stderr, flush=True)
 
         yield log

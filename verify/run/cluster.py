@@ -39,7 +39,7 @@ def _run_there(
 
 def _stop_children(run: str) -> None:
     for key in [key for key in _children if key[0] == run]:
-        _children.pop(key).stop()
+        _children.pop(key).close()
 
 
 def _connect(address: str) -> Any:

@@ -15,6 +15,9 @@ from verify.run.machine import ONE_THREAD, available_gigabytes, too_large
 
 K = TypeVar("K")
 
+# Ctrl-C may reach any thread, and Python acts on it only once the main one wakes.
+_SIGNAL_POLL = 0.5
+
 
 @dataclass(frozen=True)
 class Task:
@@ -37,10 +40,14 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._closed, self._starting = False, threading.Lock()
 
     def run(self, request: bytes, time_limit: float) -> Done:
         """`request` is a pickled call."""
-        process = self._process = self._process or _start()
+        with self._starting:
+            if self._closed:
+                return Done(None, 0.0, "the run was interrupted")
+            process = self._process = self._process or _start()
         assert process.stdin is not None and process.stdout is not None
         late = threading.Event()
 
@@ -63,6 +70,12 @@ class Worker:
             return Done(None, 0.0, f"the worker died ({status}); it may have run out of memory")
         finally:
             timer.cancel()
+
+    def close(self) -> None:
+        """Stops for good, also if another thread is just about to start a task."""
+        with self._starting:
+            self._closed = True
+        self.stop()
 
     def stop(self) -> None:
         process, self._process = self._process, None
@@ -106,7 +119,7 @@ def run_tasks(tasks: Mapping[K, Task], jobs: int, time_limit: float) -> Iterator
                 worker, request = idle.pop(), pickle.dumps(tasks[fitting].call)
                 running[threads.submit(worker.run, request, time_limit)] = fitting, worker
                 continue
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, _SIGNAL_POLL, return_when=FIRST_COMPLETED).done:
                 key, worker = running.pop(future)
                 if tasks[key].gigabytes > memory / (2 * jobs):
                     worker.stop()  # A process keeps much of the memory that it has once used.
@@ -114,5 +127,5 @@ def run_tasks(tasks: Mapping[K, Task], jobs: int, time_limit: float) -> Iterator
                 yield key, future.result()
     finally:
         for worker in workers:
-            worker.stop()
+            worker.close()
         threads.shutdown(cancel_futures=True)
