@@ -23,7 +23,7 @@ _LIKE_THE_PEER = {
 _REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
 _FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 10), ("hdiv-dg", 2, 10))
 _AGREEMENT = 1e-5
-_CLAIMS = ("chen-williams", "labeur-wells")
+_CLAIMS = ("chen-williams", "chen-li", "labeur-wells")
 
 
 def _output(*words: object) -> dict[str, Any]:
@@ -125,7 +125,7 @@ def scaling() -> bool:
 
 
 def workers() -> bool:
-    """Wall time of two papers' quick claims, report included. It needs two idle cores."""
+    """Wall time of three papers' quick claims, report included. It needs two idle cores."""
     with tempfile.TemporaryDirectory() as folder:
 
         def run(*options: str) -> tuple[float, list[object]]:
