@@ -4,13 +4,13 @@ Coefficients are never zero: a vanishing field would satisfy any claim.
 """
 
 from collections.abc import Callable
-from itertools import product
 
 import sympy as sp
 from hypothesis import strategies as st
 
 from manufactured.calculus import COORDINATES, Vector, curl, from_stream_function, t
 from manufactured.solutions import Flow, Scalar
+from verify.claims.polynomial_spans import monomials
 from verify.problems.domain import Domain
 
 _AMPLITUDES = st.sampled_from([sp.Rational(n, 2) for n in (2, -2, 1, -1, 3, -3)])
@@ -36,16 +36,11 @@ def _waves(draw: st.DrawFn, coordinates: tuple[sp.Expr, ...], numbers: tuple[int
 @st.composite
 def polynomials(draw: st.DrawFn, dim: int, degree: int) -> sp.Expr:
     """With every monomial up to the degree."""
-    powers = [p for p in product(range(degree + 1), repeat=dim) if sum(p) <= degree]
+    terms = monomials(dim, degree)
     # One draw for all coefficients keeps shrinking short; the offsets tell monomials apart.
     first, stride = draw(st.integers(0, 6)), draw(st.integers(1, 6))
-    coefficients = [(1, -2, 3, -1, 2, -3, 4)[(first + i * stride) % 7] for i in range(len(powers))]
-    return sp.Add(
-        *(
-            sp.Rational(c, 4) * sp.Mul(*(axis**k for axis, k in zip(COORDINATES, p, strict=False)))
-            for c, p in zip(coefficients, powers, strict=True)
-        )
-    )
+    coefficients = [(1, -2, 3, -1, 2, -3, 4)[(first + i * stride) % 7] for i in range(len(terms))]
+    return sp.Add(*(sp.Rational(c, 4) * term for c, term in zip(coefficients, terms, strict=True)))
 
 
 @st.composite

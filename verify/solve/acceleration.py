@@ -36,8 +36,11 @@ class Anderson:
 
     def __init__(self, scale: Floats, depth: int = 40) -> None:
         self._scale = scale
-        self._update_changes: deque[Floats] = deque(maxlen=depth)
-        self._image_changes: deque[Floats] = deque(maxlen=depth)
+        # The newest row replaces the oldest. Rows that are never written take no memory.
+        self._update_changes = np.empty((depth, len(scale)))
+        self._image_changes = np.empty((depth, len(scale)))
+        self._gram = np.empty((depth, depth))
+        self._count = 0
         self._last: tuple[Floats, Floats] | None = None
 
     def step(self, update: Floats) -> Floats:
@@ -46,11 +49,14 @@ class Anderson:
             last_update, last_step = self._last
             change = update - last_update
             length = np.linalg.norm(self._scale * change) or 1.0
-            self._update_changes.append(self._scale * change / length)
-            self._image_changes.append((last_step + change) / length)
-            changes = np.array(self._update_changes)
+            row, self._count = self._count % len(self._gram), self._count + 1
+            self._update_changes[row] = self._scale * change / length
+            self._image_changes[row] = (last_step + change) / length
+            kept = slice(self._count)
+            changes = self._update_changes[kept]
+            self._gram[row, kept] = self._gram[kept, row] = changes @ changes[row]
             target = changes @ (self._scale * update)
-            weights = np.linalg.lstsq(changes @ changes.T, target, rcond=1e-13)[0]
-            step = update - weights @ np.array(self._image_changes)
+            weights = np.linalg.lstsq(self._gram[kept, kept], target, rcond=1e-13)[0]
+            step = update - weights @ self._image_changes[kept]
         self._last = update, step
         return step

@@ -4,17 +4,28 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 from manufactured.errors import InputError
 from verify.problems.triangulation import Floats
 from verify.solve.evolution import Evolution, Level
 from verify.solve.splitting import needs_viscosity
+from verify.solve.stage import Stage
 from verify.solve.steppers import Stepper, weighted_rhs
 from verify.solve.system import System
 
 # The shares of a step that its outer parts and its inner part take.
 OUTER = 1 - math.sqrt(2) / 2
 INNER = 1 - 2 * OUTER
+
+
+class _Part(NamedTuple):
+    stage: Stage
+    length: float
+    # Of the part's end, against its start.
+    weight: float
+    # The weight of convection at the start, where it is not that of the other terms.
+    lagged: float | None = None
 
 
 def _level(
@@ -46,21 +57,25 @@ class FractionalTheta(Stepper):
         return False
 
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
-        system = evolution.system
-        outer, inner = (
-            (share * dt, weight, evolution.stage(1 / (share * dt), weight))
-            for share, weight in ((OUTER, self.alpha), (INNER, 1 - self.alpha))
-        )
-        old = evolution.initial()
+        system, parts, old = evolution.system, self._parts(evolution, dt), evolution.initial()
         yield Level.at(0.0, old)
         for step in count():
             time, states = step * dt, [old]
-            for length, weight, stage in (outer, inner, outer):
-                rhs = weighted_rhs(evolution, states[-1], time, length, weight)
+            for stage, length, weight, lagged in parts:
+                rhs = weighted_rhs(evolution, states[-1], time, length, weight, lagged is None)
+                if lagged:
+                    rhs -= lagged * evolution.explicit_convection(states[-1])
                 time += length
                 states.append(stage.solve(rhs, system.with_boundary_values(states[-1], time)))
             yield _level(system, step, dt, old, (states[1], states[2], states[3]))
             old = states[3]
+
+    def _parts(self, evolution: Evolution, dt: float) -> list[_Part]:
+        outer, inner = (
+            _Part(evolution.stage(1 / (share * dt), weight), share * dt, weight)
+            for share, weight in ((OUTER, self.alpha), (INNER, 1 - self.alpha))
+        )
+        return [outer, inner, outer]
 
     def __str__(self) -> str:
         return "fractional-theta"
@@ -75,33 +90,15 @@ class SplitTheta(FractionalTheta):
         """In the first part; at the start and the end of the second; in the third."""
         return 1.0, 0.0, 1.0, 1.0
 
-    def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
-        system, alpha = evolution.system, self.alpha
-        first_weight, start_weight, end_weight, last_weight = self.convection_weights
+    def _parts(self, evolution: Evolution, dt: float) -> list[_Part]:
+        alpha, (first, start, end, last) = self.alpha, self.convection_weights
         stokes = evolution.split_stage(1 / (OUTER * dt), alpha, 0.0)
-        burgers = evolution.split_stage(1 / (INNER * dt), 1 - alpha, end_weight, constrained=False)
-
-        def known(x: Floats, start: float, length: float, weight: float, lagged: float) -> Floats:
-            explicit = system.load(start) - system.viscous @ x
-            load = system.load(start + length)
-            rhs = system.mass @ x / length + (1 - weight) * explicit + weight * load
-            rhs[system.pressure] = load[system.pressure]
-            return rhs - lagged * evolution.explicit_convection(x) if lagged else rhs
-
-        old = evolution.initial()
-        yield Level.at(0.0, old)
-        for step in count():
-            time, states = step * dt, [old]
-            for stage, length, weight, lagged in (
-                (stokes, OUTER * dt, alpha, first_weight),
-                (burgers, INNER * dt, 1 - alpha, start_weight),
-                (stokes, OUTER * dt, alpha, last_weight),
-            ):
-                rhs = known(states[-1], time, length, weight, lagged)
-                time += length
-                states.append(stage.solve(rhs, system.with_boundary_values(states[-1], time)))
-            yield _level(system, step, dt, old, (states[1], states[2], states[3]))
-            old = states[3]
+        burgers = evolution.split_stage(1 / (INNER * dt), 1 - alpha, end, constrained=False)
+        return [
+            _Part(stokes, OUTER * dt, alpha, first),
+            _Part(burgers, INNER * dt, 1 - alpha, start),
+            _Part(stokes, OUTER * dt, alpha, last),
+        ]
 
     def refusal(self, system: System) -> str | None:
         return needs_viscosity(system)

@@ -141,8 +141,9 @@ class Stage:
         basis = self._unknowns.basis
         sizes: list[float] = []
         self._error_left = 1.0
+        linear = self._convection is None or isinstance(self._convection, LinearConvection)
         for _ in range(_MOST_ITERATIONS[iteration]):
-            if self._frozen is None or iteration != "stokes":
+            if self._frozen is None or not (iteration == "stokes" or (linear and sizes)):
                 # Later stages go on with this factor: it is nearer than the one that stalled.
                 self._frozen = self._factorise(self._linearised(x, iteration), False)
             factor = self._frozen

@@ -28,17 +28,16 @@ class Unknowns:
         self.system = system
         self.basis, self.restriction = system.basis, system.restriction
         self.is_pressure = system.is_pressure
+        self._cell_unknowns = system.cell_unknowns
 
     @property
     def constraint(self) -> Matrix:
         return self.system.constraint
 
     def factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
-        system = self.system
-        symmetric &= system.spaces.symmetric
-        return Factor(
-            system.reduce(matrix), self.is_pressure, self._gauge, symmetric, system.cell_unknowns
-        )
+        reduced = self.restriction @ matrix @ self.basis
+        symmetric &= self.system.spaces.symmetric
+        return Factor(reduced, self.is_pressure, self._gauge, symmetric, self._cell_unknowns)
 
     def solvable(self, residual: Floats) -> Floats:
         return self._gauge.solvable(residual) if self._gauge else residual
@@ -78,11 +77,7 @@ class SomeUnknowns(Unknowns):
         super().__init__(system)
         self.basis, self.is_pressure = system.basis[:, kept], system.is_pressure[kept]
         self.restriction = sparse.csr_array(self.basis.T)
-
-    def factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
-        reduced = self.restriction @ matrix @ self.basis
-        symmetric &= self.system.spaces.symmetric
-        return Factor(reduced, self.is_pressure, self._gauge, symmetric)
+        self._cell_unknowns = None
 
 
 class StackedUnknowns(Unknowns):
