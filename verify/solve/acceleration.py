@@ -1,4 +1,4 @@
-"""Two ways to need fewer iterations: a better first guess, and Anderson mixing."""
+"""Ways to need fewer iterations: a better first guess, Anderson mixing, and a fresher factor."""
 
 from collections import deque
 
@@ -29,6 +29,31 @@ class Extrapolation:
                 break
             guess, previous = guess + differences[0], size
         return guess
+
+
+class Wear:
+    """Says when a run has spent as much on slow iterations as a new Jacobian would cost.
+
+    The first factor leaves out convection, which is enough until convection dominates.
+    """
+
+    _FAIR_ITERATIONS = 4
+
+    def __init__(self) -> None:
+        self._spent, self._price, self._last = 0, 100, 0
+        self._renewed = False
+
+    def calls_for_renewal(self) -> bool:
+        self._renewed = self._spent > self._price
+        return self._renewed
+
+    def record(self, iterations: int) -> None:
+        if self._renewed:
+            self._spent = 0
+            # If that was no help, something else is slow, and it is tried less often.
+            self._price *= 1 if iterations <= 0.7 * self._last else 3
+        self._spent += max(iterations - self._FAIR_ITERATIONS, 0)
+        self._last = iterations
 
 
 class Anderson:

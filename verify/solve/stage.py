@@ -4,6 +4,7 @@ shift M u + weight (A u + C(u) u) + B' p = rhs_u,        B u - S p = rhs_p
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +15,7 @@ from scipy import sparse
 from manufactured.errors import require_one_of
 from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
-from verify.solve.acceleration import Anderson
+from verify.solve.acceleration import Anderson, Wear
 from verify.solve.convection import Convection, LinearConvection
 from verify.solve.errors import NoConvergence, SingularSystem
 from verify.solve.unknowns import Preconditioner, Unknowns
@@ -38,7 +39,7 @@ _NEGLIGIBLE = 1e-11
 
 @dataclass(frozen=True)
 class Solver:
-    """`tuned` keeps one factorisation, and hands over to Newton if that stalls.
+    """`tuned` keeps a factorisation while it serves, and hands over to Newton if it stalls.
 
     `stokes` is the plain fixed point, which moves all convection to the right-hand side.
 
@@ -79,11 +80,17 @@ class Stage:
         self._frozen: Preconditioner | None = None
         # The error that is left after an update, as a share of that update.
         self._error_left = 1.0
+        self._wear = Wear()
 
     def solve(self, rhs: Floats, x: Floats) -> Floats:
         """The solution with the boundary values of the first guess x."""
         if self._solver.iteration == "tuned" or self._convection is None:
+            if self._convection is not None and self._wear.calls_for_renewal():
+                with suppress(SingularSystem):
+                    self._frozen = self._factorise(self._linearised(x, "newton"), False)
+            before = self._work.iterations
             x, converged = self._iterate_frozen(rhs, x)
+            self._wear.record(self._work.iterations - before)
             if not converged:
                 self._work.fallbacks += 1
                 x = self._iterate_refactorising(rhs, x, "newton")
@@ -145,7 +152,7 @@ class Stage:
         for _ in range(_MOST_ITERATIONS[iteration]):
             if self._frozen is None or not (iteration == "stokes" or (linear and sizes)):
                 # Later stages go on with this factor: it is nearer than the one that stalled.
-                self._frozen = self._factorise(self._linearised(x, iteration), False)
+                self._frozen = self._factorise(self._linearised(x, iteration), False, alone=True)
             factor = self._frozen
             residual = self._residual(rhs, x)
             update = self._correction(factor, residual)
@@ -227,8 +234,8 @@ class Stage:
         self._work.back_solves += factor.back_solves
         return factor.solve(residual)
 
-    def _factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
-        factor = self._unknowns.factorise(matrix, symmetric)
+    def _factorise(self, matrix: Matrix, symmetric: bool, alone: bool = False) -> Preconditioner:
+        factor = self._unknowns.factorise(matrix, symmetric, alone)
         self._work.factorisations += factor.factorisations
         return factor
 

@@ -14,6 +14,8 @@ from verify.problems.triangulation import Floats
 from verify.solve.linear import Factor, Gauge
 from verify.solve.system import System
 
+_SWEEPS_ALONE = 12
+
 
 class Preconditioner(Protocol):
     scale: Floats
@@ -34,7 +36,8 @@ class Unknowns:
     def constraint(self) -> Matrix:
         return self.system.constraint
 
-    def factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
+    def factorise(self, matrix: Matrix, symmetric: bool, alone: bool = False) -> Preconditioner:
+        """`alone` says that no acceleration will make up for an inexact solve."""
         reduced = self.restriction @ matrix @ self.basis
         symmetric &= self.system.spaces.symmetric
         return Factor(reduced, self.is_pressure, self._gauge, symmetric, self._cell_unknowns)
@@ -97,8 +100,9 @@ class StackedUnknowns(Unknowns):
     def constraint(self) -> Matrix:
         return self.repeated(self._single.constraint)
 
-    def factorise(self, matrix: Matrix, symmetric: bool) -> Preconditioner:
-        return _StageByStage(self._single, matrix, self._shifts, symmetric)
+    def factorise(self, matrix: Matrix, symmetric: bool, alone: bool = False) -> Preconditioner:
+        sweeps = _SWEEPS_ALONE if alone else 1
+        return _StageByStage(self._single, matrix, self._shifts, symmetric, sweeps)
 
     def solvable(self, residual: Floats) -> Floats:
         return np.concatenate([self._single.solvable(r) for r in np.split(residual, self._count)])
@@ -116,10 +120,9 @@ class _StageByStage:
     factor left out, the error of a sweep is nilpotent for slow modes and vanishes for stiff ones.
     """
 
-    # Newton's method has no acceleration around it, so there a solve repeats the sweep.
-    _SWEEPS_FOR_NEWTON = 12
-
-    def __init__(self, single: Unknowns, matrix: Matrix, shifts: Floats, symmetric: bool) -> None:
+    def __init__(
+        self, single: Unknowns, matrix: Matrix, shifts: Floats, symmetric: bool, sweeps: int
+    ) -> None:
         system, self._lower = single.system, _lower_factor(shifts)
         self._factors: list[Preconditioner] = []
         made: dict[float, Preconditioner] = {}
@@ -132,7 +135,7 @@ class _StageByStage:
             self._factors.append(made[key])
         self._mass = system.reduce(system.mass)
         self._left_out = shifts - self._lower
-        self._sweeps = 1 if symmetric else self._SWEEPS_FOR_NEWTON
+        self._sweeps = sweeps
         self.scale = np.concatenate([factor.scale for factor in self._factors])
         self.factorisations, self.back_solves = len(made), len(shifts) * self._sweeps
 
