@@ -34,3 +34,20 @@ def command(capfd, tmp_path, monkeypatch):
         return SimpleNamespace(status=stop.value.code, out=out, err=err, json=document)
 
     return run
+
+
+@pytest.fixture
+def tasks_run_here(monkeypatch):
+    """Runs the tasks in this process, and lists them."""
+    from verify.run import runner
+    from verify.run.workers import Done
+
+    keys = []
+
+    def run_here(tasks, jobs, limit):
+        for key, task in tasks.items():
+            keys.append(key)
+            yield key, Done(task.call(), 1.0)
+
+    monkeypatch.setattr(runner, "run_tasks", run_here)
+    return keys

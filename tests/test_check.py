@@ -24,13 +24,8 @@ HEADER = "from verify.api import *\nclass Mine(TaylorHood):\n"
 
 
 @pytest.fixture
-def check(command, monkeypatch):
+def check(command, monkeypatch, tasks_run_here):
     """Without worker processes and figures, which take seconds and have their own tests."""
-
-    def run_here(tasks, jobs, limit):
-        return ((key, Done(task.call(), 0.0)) for key, task in tasks.items())
-
-    monkeypatch.setattr(runner, "run_tasks", run_here)
     monkeypatch.setattr(figures, "evidence_figure", lambda claims: None)
     return lambda *words: command("check", *words)
 

@@ -3,10 +3,13 @@
 from pathlib import Path
 
 import pytest
+from matplotlib.mathtext import MathTextParser
 
 from verify.claims.budget import DEFERRED
+from verify.claims.errata import ERRATA
 from verify.claims.registry import CLAIMS, PAPERS, select
 from verify.cli.generated import generated_files
+from verify.report.markup import FORMULA
 from verify.run.runner import check_here
 
 QUICK = [claim for claim in CLAIMS.values() if claim.runs_in("quick")]
@@ -38,13 +41,26 @@ def test_every_deferred_pattern_has_a_claim():
 
 def test_every_kind_of_check_has_a_control_in_the_quick_profile():
     controlled = {claim.kind for claim in QUICK if claim.role == "control"}
-    assert controlled == {claim.kind for claim in CLAIMS.values()}
+    assert controlled == {claim.kind for claim in CLAIMS.values() if claim.role != "measured"}
 
 
 @pytest.mark.parametrize(("paper", "entries"), [("chen-williams", 192), ("chen-li", 176)])
 def test_every_printed_error_is_a_claim(paper, entries):
     roles = [claim.role for claim in select([paper]) if claim.kind == "printed-value"]
     assert roles.count("claim") + roles.count("open") == entries
+
+
+def test_every_erratum_has_one_account_and_every_account_a_correction():
+    told = []
+    for erratum in (erratum for errata in ERRATA.values() for erratum in errata):
+        claims = select(erratum.claims)
+        assert {claim.role for claim in claims} == {"erratum", "claim"}, erratum.title
+        told += [claim.id for claim in claims if claim.role == "erratum"]
+        for text in (erratum.printed, erratum.measured):
+            assert "$" not in FORMULA.sub("", text), erratum.title
+            for formula in FORMULA.finditer(text):
+                MathTextParser("path").parse(formula[0])
+    assert sorted(told) == sorted(c.id for c in CLAIMS.values() if c.role == "erratum")
 
 
 def test_the_generated_files_are_current():

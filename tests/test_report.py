@@ -1,47 +1,26 @@
 import csv
+import os
 import re
+import shutil
+import subprocess
 from dataclasses import replace
+from html import escape
+from pathlib import Path
 from xml.etree import ElementTree
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from sample_results import HOSTILE, RESULTS
 
 from manufactured.errors import InputError
-from verify.judge.verdict import Curve
+from verify.report.api import Report
+from verify.report.sections import outputs_of
 from verify.report.writer import write_report
-from verify.run.results import ClaimResult, Evidence, NotRun, PaperInfo, Results
+from verify.run.results import Results
 
-HOSTILE = "=1+1 <script>alert(1)</script> $\\oops$"
-
-
-def claim(name, role="claim", outcome="confirmed", kind="order", values=None):
-    curve = Curve(HOSTILE, [0.5, 0.25], [1.0, 0.25], used=[0, 1], expected_slope=2)
-    evidence = Evidence(HOSTILE, values or {}, [{"case": HOSTILE}], [] if values else [curve])
-    expected = "confirmed" if role == "claim" else "refuted"
-    return ClaimResult(
-        f"p.{name}", HOSTILE, "p", "Table 1", kind, role, expected, outcome, evidence, "again", 0.1
-    )
-
-
-ENTRY = {
-    **{"series": "k=1", "norm": "velocity_l2", "n": 10, "dofs": 901, "printed_dofs": 901},
-    **{"printed": "1.00e-3", "computed": 1.007e-3, "deviation": 0.007, "digits_match": False},
-}
-RESULTS = Results(
-    "quick",
-    0,
-    {"python": "3"},
-    [PaperInfo("p", HOSTILE, HOSTILE, {"Table 1": HOSTILE})],
-    [
-        claim("holds"),
-        claim("entry", kind="printed-value", values=ENTRY),
-        claim("control", "control", "refuted"),
-        claim("toothless", "control", "confirmed"),
-        claim("crashed", outcome="error"),
-    ],
-    [NotRun("p.large", "Too large.", "p", "Table 1", "paper")],
-)
+COMMITTED = Path(__file__).parents[1] / "reports"
+PAGES = ["index.html", "p.html", "errata.html"]
 
 
 @pytest.fixture(scope="module")
@@ -56,10 +35,10 @@ def test_results_load_as_saved(folder):
 
 
 def test_every_claim_is_counted_once(folder):
-    assert list(RESULTS.tally().values()) == [2, 1, 0, 0, 2, 1]
+    assert list(RESULTS.tally().values()) == [2, 1, 1, 0, 3, 3, 1]
     index = (folder / "index.html").read_text()
-    assert "2 of 5 claims not as expected" in index
-    assert "p.toothless" in index
+    assert "3 of 10 claims not as expected" in index
+    assert all(name in index for name in ("p.toothless", "p.large", 'href="errata.html"'))
 
 
 def test_a_deviation_is_shown(folder):
@@ -68,10 +47,15 @@ def test_a_deviation_is_shown(folder):
 
 def test_junit(folder):
     totals = ElementTree.parse(folder / "junit.xml").getroot().attrib
-    assert [totals[key] for key in ("tests", "failures", "errors", "skipped")] == list("6111")
+    assert [totals[key] for key in ("tests", "failures", "errors", "skipped")] == [
+        "11",
+        "2",
+        "1",
+        "1",
+    ]
 
 
-@pytest.mark.parametrize("name", ["index.html", "p.html"])
+@pytest.mark.parametrize("name", PAGES)
 def test_pages_keep_text_as_text_and_need_no_network(folder, name):
     page = (folder / name).read_text()
     assert "<script" not in page
@@ -85,16 +69,102 @@ def test_a_spreadsheet_sees_no_formula(folder):
     assert rows[-1]["outcome"] == "not run"
 
 
-def test_the_notebook_reruns_to_its_saved_outputs(folder):
-    def outputs(notebook):
-        return [o.data for cell in notebook.cells for o in cell.get("outputs", [])]
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+@pytest.mark.parametrize("name", PAGES)
+def test_in_a_browser_every_image_loads_and_no_text_runs(folder, tmp_path, name):
+    probe = (
+        "<script>onload = () => document.body.dataset.seen = [document.scripts.length, "
+        "document.title == 'ran', [...document.images].every(image => image.naturalWidth)]</script>"
+    )
+    (tmp_path / name).write_text((folder / name).read_text() + probe)
+    options = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom"
+    options += " --disable-background-networking --disable-component-update"
+    # As root it will not start otherwise.
+    options += " --no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
+    words = [
+        *options.split(),
+        f"--user-data-dir={tmp_path / 'profile'}",
+        (tmp_path / name).as_uri(),
+    ]
+    page = subprocess.run(["chromium", *words], capture_output=True, text=True, timeout=120).stdout
+    assert 'data-seen="1,false,true"' in page
+    assert escape(HOSTILE, quote=False) in re.sub("</?span>", "", page)
 
-    notebook = nbformat.read(folder / "p.ipynb", as_version=4)
+
+def test_a_formula_is_drawn_on_the_page_and_left_to_the_notebooks_viewer(folder):
+    assert (folder / "errata.html").read_text().count('class="formula"') == 1
+    notebook = nbformat.read(folder / "errata.ipynb", as_version=4)
+    assert r"$\frac{1}{2} \tau$" in notebook.cells[2].source
+
+
+def test_the_matrix_tells_promises_from_findings(folder):
+    (row,) = csv.DictReader((folder / "tables/methods.csv").read_text().splitlines())
+    expected = [f"'{HOSTILE}", "3.0", "not run", "not run", "yes*", "no", "refuted", "400"]
+    assert list(row.values()) == expected
+
+
+def test_latex_tables_escape_their_text(folder):
+    table = (folder / "tables/p-table-1.tex").read_text()
+    assert all(rule in table for rule in (r"\toprule", r"\midrule", r"\bottomrule"))
+    assert r"\$\textbackslash{}oops\$ 5\% a\_b & 10 & 901 & 1.00e-3 & 1.007e-03 & +0.70\%" in table
+
+
+def test_the_summary_names_what_failed_and_keeps_text_as_text(folder):
+    summary = (folder / "summary.md").read_text()
+    assert "3 of 10 claims not as expected" in summary
+    assert "**p.crashed**" in summary
+    assert "<script" not in summary
+
+
+def outputs(notebook):
+    return [output.data for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+@pytest.mark.parametrize("name", ["overview", "errata", "flows"])
+def test_a_committed_notebook_reruns_to_its_saved_outputs(name):
+    notebook = nbformat.read(COMMITTED / f"{name}.ipynb", as_version=4)
     nbformat.validate(notebook)
     saved = outputs(notebook)
-    NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
-    assert [set(output) for output in outputs(notebook)] == [set(output) for output in saved]
-    assert outputs(notebook)[-1] == saved[-1]
+    NotebookClient(notebook, resources={"metadata": {"path": COMMITTED}}).execute()
+    # Pixels vary with the fonts and libraries at hand.
+    assert [(set(o), o.get("text/html")) for o in outputs(notebook)] == [
+        (set(o), o.get("text/html")) for o in saved
+    ]
+
+
+def test_the_committed_reports_are_green_and_small():
+    assert not Results.load(COMMITTED / "results.json").unexpected
+    assert sum(file.stat().st_size for file in COMMITTED.rglob("*") if file.is_file()) < 10e6
+
+
+def test_a_reader_can_change_a_plot(folder):
+    section = Report.load(folder / "results.json").section("p", "Table 1")
+    before = outputs_of(section)
+    section.figures[0].axes[0].set_title("mine")
+    assert [a == b for a, b in zip(before, outputs_of(section), strict=True)] == [False, True, True]
+    with pytest.raises(InputError, match="Table 1"):
+        Report.load(folder / "results.json").section("p", "Table 2")
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_figures_are_saved_for_print(command, folder, tmp_path, kind, start):
+    assert command("report", folder / "results.json", "--out", ".", "--figures", kind).status == 0
+    assert (tmp_path / f"figures/overview-cost-2.{kind}").read_bytes().startswith(start)
+
+
+def test_the_copy_for_git_is_the_same_for_a_slower_or_cached_run(command, folder, tmp_path):
+    def files():
+        return {f: f.read_bytes() for f in (tmp_path / "git").rglob("*") if f.is_file()}
+
+    assert command("report", folder / "results.json", "--out", "git", "--for-git").status == 0
+    first = files()
+    again = [replace(claim, seconds=9.0, cached=True) for claim in RESULTS.claims]
+    (tmp_path / "again.json").write_text(replace(RESULTS, claims=again).to_json())
+    assert command("report", "again.json", "--out", "git", "--for-git").status == 0
+    assert files() == first
+    draws = {c.id: len(c.evidence.table) for c in Results.load("git/results.json").claims}
+    assert (draws["p.holds"], draws["p.crashed"]) == (0, 1)
+    assert command("report", "again.json", "--out", folder, "--for-git").status == 2
 
 
 def test_report_redraws_but_keeps_another_runs_results(command, folder, tmp_path):

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
+from verify.claims.study import Record, Study
 from verify.judge.verdict import Verdict
 from verify.measure.case import Case, Solved
 
@@ -21,6 +22,14 @@ class Run:
     solved: Mapping[Case, Solved] = field(default_factory=dict)
     # A counterexample that is expected needs no explaining, so it is not made smaller.
     shrinks: bool = True
+    recorded: Mapping[Study, Record] = field(default_factory=dict)
+
+    def given(self, finished: Mapping[Case | Study, Any]) -> "Run":
+        return replace(
+            self,
+            solved={job: value for job, value in finished.items() if isinstance(job, Case)},
+            recorded={job: value for job, value in finished.items() if isinstance(job, Study)},
+        )
 
     def pick(self, quick: T, otherwise: T) -> T:
         return quick if self.profile == "quick" else otherwise
@@ -47,8 +56,8 @@ class Claim:
     role: str = "claim"
     # The first profile that runs it.
     profile: str = "quick"
-    # Solves that claims can share. The check finds them in Run.solved.
-    cases: tuple[Case, ...] = ()
+    # Solves that claims can share. The check finds them in Run.solved and Run.recorded.
+    cases: tuple[Case | Study, ...] = ()
 
     @property
     def paper(self) -> str:
@@ -98,7 +107,7 @@ class Section:
         *,
         role: str = "claim",
         profile: str = "quick",
-        cases: tuple[Case, ...] = (),
+        cases: tuple[Case | Study, ...] = (),
     ) -> Claim:
         marked = name if role == "claim" else f"{role}.{name}"
         identifier = f"{self.prefix}.{marked}"

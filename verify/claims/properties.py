@@ -56,30 +56,37 @@ def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) 
 
 def exactness(methods: Methods, dim: int = 2, excess: int = 0) -> Check:
     cases = drawn.polynomial_cases(methods, dim, excess)
-    return for_all(cases, accuracy.is_exact, examples=8 if dim == 2 else 2)
+    return for_all(cases, accuracy.is_exact, examples=8 if dim == 2 else 2, costly=dim == 3)
 
 
 def divergence_free(methods: Methods, dim: int = 2, examples: int = 6) -> Check:
     cases = drawn.smooth_cases(methods, dim)
-    return for_all(cases, structure.is_divergence_free, examples if dim == 2 else 3)
+    return for_all(
+        cases, structure.is_divergence_free, examples if dim == 2 else 3, costly=dim == 3
+    )
 
 
 def pressure_robustness(methods: Methods, dim: int = 2, examples: int = 4) -> Check:
     # Quadrature integrates a quintic's gradient exactly, and no drawn pressure space holds it.
     stokes, potentials = drawn.smooth_cases(methods, dim, ("stokes",)), polynomials(dim, 5)
     return for_all(
-        st.builds(structure.Pressed, stokes, potentials), structure.is_pressure_robust, examples
+        st.builds(structure.Pressed, stokes, potentials),
+        structure.is_pressure_robust,
+        examples,
+        costly=dim == 3,
     )
 
 
 def energy_decay(methods: Methods, dim: int = 2) -> Check:
     cases = drawn.enclosed_cases(methods, dim)
-    return for_all(cases, structure.energy_decays, examples=6 if dim == 2 else 2)
+    return for_all(cases, structure.energy_decays, examples=6 if dim == 2 else 2, costly=dim == 3)
 
 
 def momentum_conservation(methods: Methods, dim: int = 2, examples: int = 5) -> Check:
     cases = drawn.drifting_cases(methods, dim)
-    return for_all(cases, structure.conserves_momentum, examples if dim == 2 else 2)
+    return for_all(
+        cases, structure.conserves_momentum, examples if dim == 2 else 2, costly=dim == 3
+    )
 
 
 def inf_sup_stability(methods: Methods, dim: int = 2, examples: int = 3) -> Check:

@@ -4,13 +4,31 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from manufactured.errors import unknown
-from verify.claims import chen_li, chen_williams, flows, labeur_wells, lederer, methods, montlaur
+from verify.claims import (
+    chen_li,
+    chen_williams,
+    comparison,
+    flows,
+    labeur_wells,
+    lederer,
+    methods,
+    montlaur,
+)
 from verify.claims.budget import within_budget
 from verify.claims.claim import Claim
 
 PAPERS = {
     text.PAPER.key: within_budget(text.PAPER)
-    for text in (methods, chen_williams, chen_li, labeur_wells, montlaur, lederer, flows)
+    for text in (
+        methods,
+        chen_williams,
+        chen_li,
+        labeur_wells,
+        montlaur,
+        lederer,
+        flows,
+        comparison,
+    )
 }
 CLAIMS = {claim.id: claim for paper in PAPERS.values() for claim in paper.claims}
 

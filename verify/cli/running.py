@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from manufactured.errors import InputError
+from manufactured.errors import InputError, require_one_of
 from verify.cli.options import Jobs, Json, NoCache, Out, Scheduler, Timeout
 from verify.cli.output import emit_json, print_failures, print_table, progress_bar, require_writable
 from verify.run.machine import available_cores
@@ -17,6 +17,10 @@ def run(
         list[str] | None, typer.Argument(metavar="[PATTERN]...", help="Globs on claim ids.")
     ] = None,
     profile: Annotated[str, typer.Option(help="quick, full or paper.")] = "quick",
+    also: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PATTERN", help="Claims to run even if the profile leaves them out."),
+    ] = None,
     out: Out = Path("build/verify"),
     jobs: Jobs = None,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the drawn cases.")] = 0,
@@ -35,37 +39,62 @@ def run(
     jobs = jobs or available_cores()
     with progress_bar("checking") as progress:
         how = Execution(jobs, not no_cache, scheduler, timeout, progress)
-        results = run_claims(BuiltIn(), select(patterns or []), Run(profile, seed), how)
+        further = {claim.id for claim in select(also)} if also else set()
+        selected = select([*patterns, *(also or [])] if patterns else [])
+        results = run_claims(BuiltIn(), selected, Run(profile, seed), how, further)
     write_report(results, out, jobs, cached=not no_cache)
     if as_json:
         print(results.to_json(), end="")
     else:
-        _print_summary(results, out)
+        _print_summary(results, out / "index.html")
     raise typer.Exit(1 if results.unexpected else 0)
 
 
 def report(
     results_file: Annotated[Path, typer.Argument(metavar="RESULTS.json")],
     out: Out = Path("build/verify"),
+    figures: Annotated[
+        str | None, typer.Option(metavar="pdf|svg", help="Save every figure in this format too.")
+    ] = None,
+    for_git: Annotated[
+        bool, typer.Option("--for-git", help="Write a small copy that suits version control.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write the report of a saved run again, without solving."""
-    from verify.report.writer import write_report
+    from verify.report.writer import write_figures, write_for_git, write_report
 
+    if figures is not None:
+        require_one_of("format of figures", figures, ("pdf", "svg"))
     results = Results.load(results_file)
-    saved = out / "results.json"
-    if saved.exists() and not saved.samefile(results_file) and Results.load(saved) != results:
-        raise InputError(f"{saved} holds another run's results; choose another --out")
-    write_report(results, out, available_cores())
+    _refuse_to_lose(out / "results.json", results, for_git)
+    (write_for_git if for_git else write_report)(results, out, available_cores())
+    if figures:
+        write_figures(results, out, figures)
+    first = out / ("overview.ipynb" if for_git else "index.html")
     if as_json:
-        emit_json({"report": str(out / "index.html"), "tally": results.tally()})
+        emit_json({"report": str(first), "tally": results.tally()})
     else:
-        _print_summary(results, out)
+        _print_summary(results, first)
 
 
-def _print_summary(results: Results, out: Path) -> None:
+def _refuse_to_lose(saved: Path, results: Results, for_git: bool) -> None:
+    """A copy for version control may replace an earlier such copy, whose past is kept there."""
+    if not saved.exists():
+        return
+    earlier = Results.load(saved)
+    is_copy = all(claim.seconds is None for claim in earlier.claims)
+    if for_git and not is_copy:
+        raise InputError(f"{saved} holds more than --for-git keeps; choose another --out")
+    if not for_git and earlier != results:
+        raise InputError(f"{saved} holds another run's results; choose another --out")
+
+
+def _print_summary(results: Results, first_page: Path) -> None:
+    from verify.report.tables import tally_rows
+
     print_failures(results)
-    print_table([{"text": paper.title} | results.tally(paper.key) for paper in results.papers])
+    print_table(tally_rows(results))
     wrong, ran = len(results.unexpected), len(results.claims)
     outcome = f"{wrong} of {ran} claims NOT as expected" if wrong else f"{ran} claims as expected"
-    print(f"\n{outcome}.{results.cache_note} Report: {out / 'index.html'}")
+    print(f"\n{outcome}.{results.cache_note} Report: {first_page}")

@@ -41,14 +41,20 @@ class Verdict:
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Verdict":
-        curves = [Curve(**curve) for curve in data["curves"]]
-        pictures = [Picture(**picture) for picture in data["pictures"]]
-        outcome, rows = Outcome(data["outcome"]), data["table"]
-        return cls(outcome, data["summary"], data["values"], rows, curves, pictures)
+        parts = with_figures(data)
+        return cls(Outcome(parts.pop("outcome")), **parts)
 
     @property
     def confirmed(self) -> bool:
         return self.outcome is Outcome.CONFIRMED
+
+
+def with_figures(data: dict[str, Any]) -> dict[str, Any]:
+    """Evidence as read from JSON, with its curves and pictures made objects again."""
+    return data | {
+        "curves": [Curve(**curve) for curve in data["curves"]],
+        "pictures": [Picture(**picture) for picture in data.get("pictures", [])],
+    }
 
 
 def decided(holds: object, summary: str, **values: Value) -> Verdict:

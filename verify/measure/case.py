@@ -85,7 +85,8 @@ class Case:
     def cost(self) -> float:
         """A rough measure, good for starting the longest cases first."""
         steps = self.stepping.steps if self.stepping else 50
-        return float((self.mesh.resolution * self.method.order) ** self.problem.dim * steps)
+        per_box = float((self.mesh.resolution * self.method.order) ** self.problem.dim)
+        return per_box * self.problem.domain.boxes * steps
 
     def __str__(self) -> str:
         parts = (self.method, self.problem, self.mesh, self.stepping)

@@ -1,6 +1,6 @@
-"""What benchmark flows are compared by: profiles, forces and the stream function."""
+"""What benchmark flows are compared by: profiles, vorticity and the stream function."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import ngsolve as ng
@@ -9,10 +9,8 @@ import numpy as np
 from verify.measure.case import Case
 from verify.measure.errors import kinematic_pressure
 from verify.measure.sampling import at_points
-from verify.methods.assembly import values_of
 from verify.methods.fields import CF, State
 from verify.problems.triangulation import Floats
-from verify.solve.convection import momentum_terms
 from verify.solve.evolution import Evolution
 
 
@@ -24,18 +22,9 @@ class Snapshot:
     state: Floats
 
     @classmethod
-    def steady(cls, case: Case, guess: "Snapshot | None" = None) -> "Snapshot":
+    def steady(cls, case: Case, guess: Floats | None = None) -> "Snapshot":
         evolution = case.evolution()
-        return cls(evolution, evolution.steady(guess.state if guess else None).state)
-
-    @classmethod
-    def continued(cls, case: Case, viscosities: tuple[float, ...]) -> list["Snapshot"]:
-        """Each solve starts from the one before."""
-        flows: list[Snapshot] = []
-        for nu in viscosities:
-            posed = replace(case, problem=replace(case.problem, nu=nu))
-            flows.append(cls.steady(posed, flows[-1] if flows else None))
-        return flows
+        return cls(evolution, evolution.steady(guess).state)
 
     @property
     def mesh(self) -> ng.Mesh:
@@ -71,19 +60,3 @@ class Snapshot:
         result = ng.GridFunction(space)
         result.vec.data = matrix.Inverse(free, inverse="sparsecholesky") * load
         return result
-
-    def force_on(self, side: str) -> Floats:
-        """From the steady residual, tested with a unit velocity on the side.
-
-        That has twice the order of an integral of the stress. It needs strong boundary values.
-        """
-        system, x = self.evolution.system, self.state
-        residual = system.load(0.0) - system.constraint @ x
-        residual -= momentum_terms(system, self.evolution.convection, x)
-        force = []
-        for direction in np.eye(2):
-            unit = ng.GridFunction(system.space)
-            for part in unit.components[: len(system.spaces.velocity)]:
-                part.Set(ng.CF(tuple(direction)), definedon=self.mesh.Boundaries(side))
-            force.append(residual @ np.where(system.fixed, values_of(unit.vec), 0))
-        return np.array(force)

@@ -22,12 +22,10 @@ _SURELY_SMALL = 3000
 
 def estimated_gigabytes(case: Case) -> float:
     dim, n = case.problem.dim, case.mesh.resolution
-    domain = case.problem.domain
-    cells = len(domain.mesh.cells) if isinstance(domain, MeshedDomain) else math.factorial(dim)
-    if cells * (n * case.method.order) ** dim < _SURELY_SMALL:
+    # Beyond that n, a float could not hold the answer.
+    boxes = case.problem.domain.boxes * float(min(n, 10**30)) ** dim
+    if boxes * math.factorial(dim) * case.method.order**dim < _SURELY_SMALL:
         return _LIBRARIES_GIGABYTES
-    n = min(n, 10**30)  # Beyond that, a float could not hold the answer.
-    boxes = cells / math.factorial(dim) * float(n) ** dim
     entries, n = _entries_a_box(case.method, case.problem) * boxes, int(boxes ** (1 / dim))
     if case.mesh.kind == "unstructured":
         sides = [high - low for low, high in case.problem.domain.bounds]

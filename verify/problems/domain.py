@@ -35,6 +35,11 @@ class Domain:
         return len(self.bounds)
 
     @property
+    def boxes(self) -> float:
+        """At n = 1: how many squares or cubes would have as many cells as its mesh."""
+        return 1.0
+
+    @property
     def planes(self) -> dict[str, tuple[int, float]]:
         """Each side's normal axis, and its coordinate along that axis."""
         planes = {

@@ -1,6 +1,7 @@
 """Domains that come with their own mesh, whose sides have names."""
 
 import hashlib
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -51,6 +52,10 @@ class MeshedDomain(Domain):
         bounds = tuple((float(axis.min()), float(axis.max())) for axis in mesh.points.T)
         digest = hashlib.sha256(content).hexdigest()[:16]
         return cls(bounds, digest=digest, circle=circle, mesh=mesh, facets=sides)
+
+    @property
+    def boxes(self) -> float:
+        return len(self.mesh.cells) / math.factorial(self.dim)
 
     @property
     def sides(self) -> tuple[str, ...]:

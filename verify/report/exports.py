@@ -1,16 +1,37 @@
-"""Results for other programs: CSV and JUnit XML."""
+"""Results for other programs: CSV, LaTeX and Markdown."""
 
+import csv
 import re
-from collections.abc import Mapping, Sequence
-from xml.etree import ElementTree
-
-import pandas as pd
+from collections.abc import Iterable, Mapping, Sequence
+from io import StringIO
 
 from verify.judge.verdict import Value
-from verify.report.sections import is_table_entry
-from verify.run.results import Results
+from verify.report.markup import SIGNS, file_stem, literal
+from verify.report.tables import (
+    Rows,
+    headline,
+    is_table_entry,
+    matrix_rows,
+    printed_agreement,
+    printed_rows,
+    tally_rows,
+)
+from verify.run.results import ClaimResult, Results
 
-_FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "#$%&_{}"}
+    | {
+        character: f"\\text{name}{{}}"
+        for character, name in zip(
+            "\\~^<>|",
+            ("backslash", "asciitilde", "asciicircum", "less", "greater", "bar"),
+            strict=True,
+        )
+    }
+    | {"\n": " "}
+)
+# A job's page takes a megabyte.
+_MOST_IN_SUMMARY = 50
 
 
 def csv_tables(results: Results) -> dict[str, str]:
@@ -44,38 +65,60 @@ def _csv(rows: Sequence[Mapping[str, Value]]) -> str:
         risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
         return f"'{value}" if risky else value
 
-    safe = [{key: inert(value) for key, value in row.items()} for row in rows]
-    frame = pd.DataFrame(safe, dtype=object) if safe else pd.DataFrame(columns=["id"])
-    return str(frame.to_csv(index=False, lineterminator="\n"))
+    columns, text = dict.fromkeys(column for row in rows for column in row), StringIO()
+    writer = csv.DictWriter(text, list(columns) or ["id"], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({key: inert(value) for key, value in row.items()} for row in rows)
+    return text.getvalue()
 
 
-def junit_xml(results: Results) -> str:
-    """A control that is refuted passes; a claim that the profile leaves out is skipped."""
-    root = ElementTree.Element("testsuites", name="flowverify")
-    for paper in results.papers:
-        suite = ElementTree.SubElement(root, "testsuite", name=paper.key)
-        for claim in (claim for claim in results.claims if claim.paper == paper.key):
-            case = ElementTree.SubElement(
-                suite, "testcase", classname=paper.key, name=claim.id, time=str(claim.seconds)
-            )
-            if not claim.as_expected:
-                message = f"{claim.outcome}, expected {claim.expected}: {claim.evidence.summary}"
-                kind = "error" if claim.outcome == "error" else "failure"
-                lines = (claim.statement, claim.evidence.values.get("case", ""), claim.replay)
-                ElementTree.SubElement(case, kind, message=message).text = "\n".join(
-                    map(str, lines)
-                )
-        for skipped in (claim for claim in results.not_run if claim.paper == paper.key):
-            case = ElementTree.SubElement(suite, "testcase", classname=paper.key, name=skipped.id)
-            ElementTree.SubElement(case, "skipped", message=f"needs --profile {skipped.profile}")
-    for element in (root, *root):
-        for total, name in (
-            ("tests", "testcase"),
-            ("failures", "failure"),
-            ("errors", "error"),
-            ("skipped", "skipped"),
-        ):
-            element.set(total, str(len(element.findall(f".//{name}"))))
-    ElementTree.indent(root)
-    document = ElementTree.tostring(root, encoding="unicode", xml_declaration=True)
-    return _FORBIDDEN_IN_XML.sub("?", document) + "\n"
+def _latex(rows: Rows) -> str:
+    """A tabular for the package booktabs."""
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+
+    def line(cells: Iterable[Value]) -> str:
+        texts = ("" if cell is None else str(cell).translate(_LATEX) for cell in cells)
+        # A bracket or star would be read as an argument of the line break before it.
+        return re.sub(r"^[\[*]", r"{\g<0>}", " & ".join(texts)) + r" \\"
+
+    lines = [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\toprule", line(columns), r"\midrule"]
+    lines += [line(map(row.get, columns)) for row in rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def display_tables(results: Results) -> dict[str, str]:
+    """The tables that the pages show, each as LaTeX and as CSV, by file name."""
+    named = {"outcomes": tally_rows(results), "methods": matrix_rows(results)}
+    entries: dict[str, list[ClaimResult]] = {}
+    for claim in filter(is_table_entry, results.claims):
+        entries.setdefault(file_stem(f"{claim.paper} {claim.source}"), []).append(claim)
+    named |= {name: printed_rows(each) for name, each in entries.items()}
+    return {
+        f"tables/{name}.{suffix}": written(rows)
+        for name, rows in named.items()
+        for suffix, written in (("tex", _latex), ("csv", _csv))
+        if rows
+    }
+
+
+def markdown_summary(results: Results) -> str:
+    """For the page of a CI job."""
+    rows, outcome = tally_rows(results), headline(results)
+    cells = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)] if rows else []
+    blocks = [
+        f"# flowverify\n\n**{SIGNS[outcome.mark]}{outcome}**{results.cache_note}",
+        "\n".join("| " + " | ".join(literal(str(cell)) for cell in row) + " |" for row in cells),
+        printed_agreement(results),
+    ]
+    still_open = [claim for claim in results.claims if claim.role == "open" and claim.as_expected]
+    for heading, claims in (("Not as expected", results.unexpected), ("Open", still_open)):
+        items = [
+            f"- **{literal(c.id)}**: {literal(c.statement)} Seen, as {literal(c.outcome)}: "
+            f"{literal(c.evidence.summary[:400])}. Replay: <code>{literal(c.replay)}</code>"
+            for c in claims[:_MOST_IN_SUMMARY]
+        ]
+        items += [f"- and {len(claims) - len(items)} more"] if len(claims) > len(items) else []
+        blocks += [f"## {heading}", "\n".join(items)] if claims else []
+    code = results.environment.get("source_sha256", "unknown")
+    blocks.append(literal(f"Profile {results.profile}, seed {results.seed}, source {code}."))
+    return "\n\n".join(filter(None, blocks)) + "\n"

@@ -1,12 +1,16 @@
 """Plots of evidence. Series differ by marker as well as by colour."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from io import BytesIO
 from itertools import cycle
+from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from PIL import Image
 
 from verify.judge.verdict import Curve
 from verify.run.results import ClaimResult
@@ -14,18 +18,36 @@ from verify.run.results import ClaimResult
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^vP<>X"
+_DASHES = ("-", "--", ":", "-.")
 _COLUMNS = 3
+_DPI = 90
 
 
 def png(figure: Figure) -> bytes:
     buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+    figure.savefig(buffer, format="rgba", dpi=_DPI)
+    size = tuple(int(inches * _DPI) for inches in figure.get_size_inches())
+    image = Image.frombytes("RGBA", (size[0], size[1]), buffer.getvalue()).convert("RGB")
+    # A palette makes the file a third of the size.
+    buffer = BytesIO()
+    image.quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(buffer, "png")
     return buffer.getvalue()
 
 
-def _panels(count: int, height: float = 3.2, reserved: float = 0) -> tuple[Figure, list[Axes]]:
+def vector(figure: Figure, kind: str) -> bytes:
+    """As "pdf" or "svg", with no date or random name in it."""
+    buffer = BytesIO()
+    with rc_context({"svg.hashsalt": "", "pdf.fonttype": 42}):
+        undated = {"CreationDate" if kind == "pdf" else "Date": None}
+        figure.savefig(buffer, format=kind, metadata=undated)
+    return buffer.getvalue()
+
+
+def _panels(
+    count: int, height: float = 3.2, reserved: float = 0, most_columns: int = _COLUMNS
+) -> tuple[Figure, list[Axes]]:
     """`reserved` is the width of a strip on the right, for a legend."""
-    columns = min(count, _COLUMNS)
+    columns = min(count, most_columns)
     rows = math.ceil(count / columns)
     width = 11 / max(columns, 2) * columns + (reserved if columns == 1 else 0)
     figure = Figure(figsize=(width, height * rows))
@@ -46,8 +68,8 @@ def _panels(count: int, height: float = 3.2, reserved: float = 0) -> tuple[Figur
 def _finish(axes: Axes, title: str, x_label: str, y_label: str, ticks: Sequence[float]) -> None:
     # parse_math keeps a name with a dollar sign in it plain text.
     axes.set_title(title, fontsize=9, parse_math=False)
-    axes.set_xlabel(x_label, fontsize=9)
-    axes.set_ylabel(y_label, fontsize=9)
+    axes.set_xlabel(x_label, fontsize=9, parse_math=False)
+    axes.set_ylabel(y_label, fontsize=9, parse_math=False)
     # Matplotlib's own logarithmic labels are typeset as formulas, at many times the cost.
     if axes.get_xscale() == "log":
         ticks = ticks if len(ticks) <= 6 else _round_ticks(*axes.get_xlim())
@@ -74,7 +96,8 @@ def _round_ticks(low: float, high: float) -> list[float]:
 
 def _tick(value: float) -> str:
     whole = round(1 / value)
-    return f"1/{whole}" if 1 < whole < 5000 and math.isclose(whole * value, 1) else f"{value:.3g}"
+    is_fraction = 1 < whole < 5000 and math.isclose(whole * value, 1) and math.log10(whole) % 1
+    return f"1/{whole}" if is_fraction else f"{value:.6g}" if value >= 1000 else f"{value:.3g}"
 
 
 def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
@@ -85,27 +108,53 @@ def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
     figure, panels = _panels(len(drawn))
     for axes, claim in zip(panels, drawn, strict=True):
         curves = claim.evidence.curves
-        for curve, colour, marker in zip(curves, cycle(_COLOURS), cycle(_MARKERS)):
+        styles = zip(cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
+        for curve, (colour, marker, dashes) in zip(curves, styles, strict=False):
             # One triangle for each slope, under the lowest curve that should have it.
             peers = (other for other in curves if other.expected_slope == curve.expected_slope)
-            _draw(axes, curve, colour, marker, curve is min(peers, key=lambda each: each.y[-1]))
+            lowest = curve is min(peers, key=lambda each: each.y[-1])
+            _draw(axes, curve, colour, marker, dashes, lowest)
         outcome = "recorded" if claim.is_record else claim.outcome
         title = f"{claim.id.split('.', 2)[-1]}: {outcome}"
         ticks = sorted({value for curve in curves for value in curve.x})
         _finish(axes, title, curves[0].x_label, curves[0].y_label, ticks)
-        legend = axes.legend(fontsize=7, ncols=1 + len(curves) // 6)
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        _plain(axes.legend(fontsize=7, ncols=1 + len(curves) // 6))
     return figure
 
 
-def _draw(axes: Axes, curve: Curve, colour: str, marker: str, triangle: bool) -> None:
+def _plain(legend: Legend) -> None:
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def cost_figure(methods: Mapping[str, Sequence[Mapping[str, Any]]], cost: str) -> Figure:
+    """Error against one column of the methods' levels. Each panel names a few, among the rest."""
+    names, count = list(methods), math.ceil(len(methods) / len(_COLOURS))
+    share = math.ceil(len(names) / count)
+    lines = {
+        name: ([level[cost] for level in levels], [level["velocity error"] for level in levels])
+        for name, levels in methods.items()
+    }
+    figure, panels = _panels(count, height=4.0, most_columns=2 if count == 4 else _COLUMNS)
+    for index, axes in enumerate(panels):
+        for line in lines.values():
+            axes.loglog(*line, color="#dddddd", linewidth=0.8)
+        for name, colour, marker in zip(
+            names[index * share :][:share], _COLOURS, _MARKERS, strict=False
+        ):
+            axes.loglog(*lines[name], color=colour, marker=marker, mfc="none", ms=6, label=name)
+        _finish(axes, "", cost, "velocity error in L2", _round_ticks(*axes.get_xlim()))
+        _plain(axes.legend(fontsize=8, loc="lower left"))
+    return figure
+
+
+def _draw(axes: Axes, curve: Curve, colour: str, marker: str, dashes: str, triangle: bool) -> None:
     if curve.logarithmic:
         axes.set_xscale("log")
         if any(value > 0 for value in curve.y):
             axes.set_yscale("log", nonpositive="mask")
-    marked = marker if len(curve.x) <= 30 else None
-    axes.plot(curve.x, curve.y, color=colour, marker=marked, mfc="white", ms=5, label=curve.label)
+    style: dict[str, Any] = {"marker": marker} if len(curve.x) <= 30 else {"linestyle": dashes}
+    axes.plot(curve.x, curve.y, color=colour, mfc="white", ms=5, label=curve.label, **style)
     used = [curve.x[i] for i in curve.used], [curve.y[i] for i in curve.used]
     axes.plot(*used, color=colour, marker=marker, ms=5, linestyle="none")
     if curve.expected_slope == 0:
@@ -148,5 +197,5 @@ def printed_figure(entries: Sequence[ClaimResult]) -> Figure | None:
             axes.loglog(levels, printed, "o", color=colour, mfc="none", ms=11)
         ticks = sorted({float(str(row[varies])) for row in rows})
         _finish(axes, f"{norm}: computed (solid) and printed (rings)", varies, "error", ticks)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="center right", fontsize=8)
+    _plain(figure.legend(*panels[0].get_legend_handles_labels(), loc="center right", fontsize=8))
     return figure

@@ -1,11 +1,17 @@
-"""Pieces of HTML. Every text passes through `escape` here, so it stays text."""
+"""Pieces of HTML and Markdown. Every text is escaped here, so it stays text."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from importlib.resources import files
 
 from verify.judge.verdict import Value
+from verify.report.tables import Marked, marked
 from verify.run.results import ClaimResult
+
+# So that colour is never the only signal. A code host shows no colour at all.
+SIGNS = {"good": "\N{CHECK MARK} ", "bad": "\N{BALLOT X} ", "open": "? ", "plain": ""}
+# LaTeX between dollar signs, of characters that mean nothing to a browser.
+FORMULA = re.compile(r"\$([\w \\{}^()\[\].,+=/|'-]+)\$")
 
 
 class Html(str):
@@ -15,14 +21,18 @@ class Html(str):
 def text(value: Value) -> Html:
     if isinstance(value, Html):
         return value
+    if isinstance(value, Marked):
+        return tag("span", SIGNS[value.mark] + value, class_=value.mark)
     if isinstance(value, float):
         value = f"{value:.4g}"
-    return Html(escape("" if value is None else str(value)))
+    # A notebook viewer would typeset whatever stands between two dollar signs of one text node.
+    return Html(escape("" if value is None else str(value)).replace("$", "<span>$</span>"))
 
 
 def tag(name: str, *children: Value, **attributes: str) -> Html:
     opening = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items())
-    return Html(f"<{name}{opening}>{''.join(map(text, children))}</{name}>")
+    content = "".join(map(text, children))
+    return Html(f"<{name}{opening}>{content}</{name}>")
 
 
 def joined(parts: Iterable[Value]) -> Html:
@@ -36,26 +46,34 @@ def table(rows: Sequence[Mapping[str, Value]]) -> Html:
     return tag("table", tag("thead", head), tag("tbody", joined(body)))
 
 
+def folded(summary: str, *content: Value, opened: bool = False) -> Html:
+    return tag(
+        "details", tag("summary", summary), joined(content), **({"open": ""} if opened else {})
+    )
+
+
 def badge(claim: ClaimResult) -> Html:
-    """The outcome in words and by a sign, so that colour is never the only signal."""
     if not claim.as_expected:
-        return tag("b", f"\N{BALLOT X} {claim.outcome}, expected {claim.expected}", class_="bad")
+        return tag("b", marked(f"{claim.outcome}, expected {claim.expected}", "bad"))
     if claim.role == "measured":
         return tag("b", "recorded" if claim.is_record else f"{claim.outcome} (not promised)")
     if claim.role == "open":
-        return tag("b", "? open", class_="open")
+        return tag("b", marked("open", "open"))
     role = "" if claim.role == "claim" else f" ({claim.role})"
-    return tag("b", f"\N{CHECK MARK} {claim.outcome}{role}", class_="good")
+    return tag("b", marked(f"{claim.outcome}{role}", "good"))
 
 
-def page(title: str, body: Html) -> str:
-    """A whole document that needs no network."""
-    style = Html(files(__package__).joinpath("style.css").read_text(encoding="utf-8"))
-    head = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width">')
-    document = tag(
-        "html",
-        tag("head", head, tag("title", title), tag("style", style)),
-        tag("body", body),
-        lang="en",
-    )
-    return f"<!doctype html>\n{document}\n"
+def file_stem(name: str) -> str:
+    """A name read from a results file must not be able to point outside the folder."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-").lower() or "_"
+
+
+def literal(text: str) -> str:
+    """As Markdown that shows exactly this text."""
+    return re.sub(r"[\\`*_\[\]<>#$&|~!\n]", lambda match: f"&#{ord(match[0])};", text)
+
+
+def with_formulas(text: str) -> str:
+    """As Markdown in which only the formulas are markup."""
+    parts = FORMULA.split(text)
+    return "".join(f"${part}$" if index % 2 else literal(part) for index, part in enumerate(parts))

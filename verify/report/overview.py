@@ -1,70 +1,79 @@
-"""index.html: the outcome of the whole run on one screen."""
+"""The sections about a whole run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from fnmatch import fnmatchcase
 
-from verify.judge.verdict import Value
-from verify.report.markup import Html, joined, page, table, tag
-from verify.report.sections import claim_card, is_table_entry
-from verify.run.results import Results
+from verify.judge.erratum import Erratum
+from verify.report import figures, tables
+from verify.report.markup import Html, file_stem, folded, joined, table, tag
+from verify.report.sections import Section, claim_card, not_run_list
+from verify.run.results import ClaimResult, Results
 
 
-def overview_page(results: Results, file_stems: Mapping[str, str]) -> str:
-    rows: list[dict[str, Value]] = [
-        {
-            "text": tag("a", paper.title, href=f"{file_stems[paper.key]}.html"),
-            **results.tally(paper.key),
-            "notebook": tag("a", "ipynb", href=f"{file_stems[paper.key]}.ipynb"),
-        }
+def claims_of(results: Results, erratum: Erratum) -> list[ClaimResult]:
+    return [c for c in results.claims if any(fnmatchcase(c.id, glob) for glob in erratum.claims)]
+
+
+def errata_of(results: Results) -> list[tuple[str, Erratum]]:
+    """Those whose printed statement this run has put to the test, with their text's title."""
+    return [
+        (paper.title, erratum)
         for paper in results.papers
+        for erratum in paper.errata
+        if any(claim.role == "erratum" for claim in claims_of(results, erratum))
     ]
-    parts = [tag("h1", "flowverify"), _headline(results), table(rows), _printed_values(results)]
-    for heading, claims in (
-        ("Not as expected", results.unexpected),
-        ("Open", [c for c in results.claims if c.role == "open" and c.as_expected]),
-        ("Errata", [c for c in results.claims if c.role == "erratum" and c.as_expected]),
-    ):
-        if claims:
-            parts += [tag("h2", heading), *map(claim_card, claims)]
-    kinds = dict.fromkeys(claim.kind for claim in results.claims)
-    parts += [tag("h2", "By kind of check"), table([_kind_row(results, kind) for kind in kinds])]
+
+
+def erratum_section(results: Results, erratum: Erratum) -> Section:
+    claims = claims_of(results, erratum)
+    warning = tag("p", tables.marked("This run does not bear the account out.", "bad"))
+    parts = [] if all(claim.as_expected for claim in claims) else [warning]
+    for claim in claims:
+        replay = tag("p", tag("code", claim.replay), class_="command")
+        parts += [claim_card(claim), replay]
+    return Section(erratum.title, joined(parts))
+
+
+def _outcomes(results: Results) -> Section:
+    rows = tables.tally_rows(results)
+    for row, paper in zip(rows, results.papers, strict=False):
+        row["text"] = tag("a", paper.title, href=f"{file_stem(paper.key)}.ipynb")
+    parts = [
+        tag("p", tag("b", tables.headline(results)), class_="headline"),
+        table(rows),
+        tag("p", tables.printed_agreement(results)),
+    ]
+    if errata := errata_of(results):
+        link = tag("a", f"{len(errata)} errata", href="errata.ipynb")
+        titles = (tag("li", f"{title}: {erratum.title}") for title, erratum in errata)
+        parts += [tag("p", "The refuted printed statements make ", link, ".")]
+        parts += [folded("which", tag("ul", joined(titles)))]
+    parts.append(not_run_list(results.not_run))
+    still_open = [claim for claim in results.claims if claim.role == "open" and claim.as_expected]
+    for heading, claims in (("Not as expected", results.unexpected), ("Open", still_open)):
+        parts += [tag("h3", heading), *map(claim_card, claims)] if claims else []
+    return Section("outcomes", joined(parts))
+
+
+def _cost(results: Results) -> Section:
+    levels = {
+        name: claims["errors"].evidence.table
+        for name, claims in tables.compared_methods(results).items()
+        if "errors" in claims and claims["errors"].evidence.table
+    }
+    drawn = [figures.cost_figure(levels, cost) for cost in ("global dofs", "CPU seconds") if levels]
+    return Section("error against cost", Html(""), drawn)
+
+
+def _environment(results: Results) -> Section:
     run = {"profile": results.profile, "seed": str(results.seed)} | results.environment
-    names = ("results.json", "claims.csv", "junit.xml")
-    parts += [
-        tag("h2", "This run"),
-        table([run]),
-        tag("p", joined(["Data:", *(tag("a", name, href=name) for name in names)])),
-    ]
-    return page("flowverify results", joined(parts))
+    return Section("environment", table([{"item": key, "value": run[key]} for key in run]))
 
 
-def _headline(results: Results) -> Html:
-    ran, wrong, skipped = len(results.claims), len(results.unexpected), len(results.not_run)
-    if wrong:
-        verdict = tag("b", f"\N{BALLOT X} {wrong} of {ran} claims not as expected.", class_="bad")
-    else:
-        verdict = tag("b", f"\N{CHECK MARK} All {ran} claims run are as expected.", class_="good")
-    left_out = f" The {results.profile} profile leaves out {skipped} more." if skipped else ""
-    return tag("p", verdict, left_out, results.cache_note, class_="headline")
-
-
-def _printed_values(results: Results) -> Html:
-    entries = [claim for claim in results.claims if is_table_entry(claim)]
-    if not entries:
-        return Html("")
-    exact = sum(bool(entry.evidence.values["digits_match"]) for entry in entries)
-    near = sum(e.outcome == "confirmed" and not e.evidence.values["digits_match"] for e in entries)
-    return tag(
-        "p",
-        f"Of {len(entries)} printed errors recomputed, {exact} match every printed digit, "
-        f"{near} more are within 1 %, and {len(entries) - exact - near} do not agree.",
-    )
-
-
-def _kind_row(results: Results, kind: str) -> dict[str, Value]:
-    claims = [claim for claim in results.claims if claim.kind == kind]
-
-    def share(role: str) -> str:
-        chosen = [claim for claim in claims if claim.role == role]
-        return f"{sum(claim.as_expected for claim in chosen)} of {len(chosen)}"
-
-    return {"kind": kind, "claims confirmed": share("claim"), "controls refuted": share("control")}
+PARTS: dict[str, Callable[[Results], Section]] = {
+    "outcomes": _outcomes,
+    "matrix": lambda results: Section("matrix", table(tables.matrix_rows(results))),
+    "cost": _cost,
+    "controls": lambda results: Section("controls", table(tables.kind_rows(results))),
+    "environment": _environment,
+}

@@ -1,103 +1,86 @@
-"""One section of a report: the claims about one statement. Notebook cells call `show`."""
+"""One section of a report, which is what one cell of a notebook shows."""
 
 from base64 import b64encode
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from verify.judge.verdict import Value
+from matplotlib.figure import Figure
+
 from verify.report import figures
-from verify.report.markup import Html, badge, joined, table, tag
+from verify.report.markup import Html, badge, folded, joined, table, tag
 from verify.report.pictures import picture_figure
-from verify.run.results import ClaimResult, Results
-
-# What a notebook displays, by media type.
-Bundle = dict[str, str]
+from verify.report.tables import is_table_entry, printed_rows
+from verify.run.results import ClaimResult, NotRun, Results
 
 
-def show(results: Results, paper: str, source: str | None = None) -> None:
-    """Displays a statement's evidence in a notebook or, with no source, the paper's tally."""
-    from IPython.display import display  # present wherever there is a notebook to show it in
+@dataclass(frozen=True)
+class Section:
+    _name: str
+    _html: str
+    figures: list[Figure] = field(default_factory=list)
 
-    for bundle in bundles(results, paper, source):
-        display(bundle, raw=True)
+    def show(self) -> None:
+        """In a notebook, with the figures as they are now."""
+        from IPython.display import display  # present wherever there is a notebook to show it in
+
+        for output in outputs_of(self):
+            display(output, raw=True)
 
 
-def bundles(results: Results, paper: str, source: str | None = None) -> list[Bundle]:
-    if source is None:
-        return [{"text/html": str(table([results.tally(paper)]))}]
+def outputs_of(section: Section) -> list[dict[str, str]]:
+    """What a notebook displays, each by media type."""
+    drawn = [
+        {
+            "image/png": b64encode(figures.png(each)).decode(),
+            "text/plain": f"Plots: {section._name}",
+        }
+        for each in section.figures
+    ]
+    return [*drawn, {"text/html": str(section._html)}]
+
+
+def statement_section(results: Results, paper: str, source: str) -> Section:
     claims = [c for c in results.claims if (c.paper, c.source) == (paper, source)]
     entries = [claim for claim in claims if is_table_entry(claim)]
-    others = [claim for claim in claims if claim not in entries]
-    parts = [_printed_table(entries)] if entries else []
+    others = [claim for claim in claims if not is_table_entry(claim)]
+    parts = [table(printed_rows(entries)), _replays(entries)] if entries else []
     # An entry that needs attention gets its full account too.
     parts += [claim_card(c) for c in claims if c in others or not c.as_expected or c.role == "open"]
-    if skipped := [c for c in results.not_run if (c.paper, c.source) == (paper, source)]:
-        rows = [{"claim": tag("code", c.id), "first run by profile": c.profile} for c in skipped]
-        parts.append(tag("details", tag("summary", f"{len(skipped)} not run"), table(rows)))
-    fields = [picture for claim in claims for picture in claim.evidence.pictures]
+    parts.append(
+        not_run_list([c for c in results.not_run if (c.paper, c.source) == (paper, source)])
+    )
+    # Claims that share a run bring the same pictures.
+    fields = {(p.label, p.pixels): p for claim in claims for p in claim.evidence.pictures}
     drawn = (
         figures.printed_figure(entries),
         figures.evidence_figure(others),
-        picture_figure(fields) if fields else None,
+        picture_figure(list(fields.values())) if fields else None,
     )
-    pictures = [
-        {"image/png": b64encode(figures.png(figure)).decode(), "text/plain": f"Plots for {source}"}
-        for figure in drawn
-        if figure is not None
-    ]
-    return [*pictures, {"text/html": str(joined(parts))}]
+    return Section(source, joined(parts), [figure for figure in drawn if figure is not None])
 
 
-def is_table_entry(claim: ClaimResult) -> bool:
-    is_printed = claim.kind == "printed-value" and "computed" in claim.evidence.values
-    return is_printed and claim.role in ("claim", "open")
+def not_run_list(claims: Sequence[NotRun]) -> Html:
+    rows = [{"claim": tag("code", c.id), "first run by profile": c.profile} for c in claims]
+    return folded(f"{len(claims)} not run", table(rows)) if claims else Html("")
+
+
+def _replays(entries: Sequence[ClaimResult]) -> Html:
+    return folded("replay an entry", *(tag("div", tag("code", entry.replay)) for entry in entries))
 
 
 def claim_card(claim: ClaimResult) -> Html:
-    evidence = claim.evidence
-    details = [tag("p", "Replay: ", tag("code", claim.replay))]
-    if "case" in evidence.values:
-        details.append(tag("p", "Case shown: ", tag("code", evidence.values["case"])))
-    if evidence.table:
-        details.append(table(evidence.table))
-    opened = {} if claim.as_expected else {"open": ""}
+    values = claim.evidence.values
+    details = [tag("p", "Source: ", claim.source), tag("p", "Replay: ", tag("code", claim.replay))]
+    if "case" in values:
+        details.append(tag("p", "Case shown: ", tag("code", values["case"])))
+    if claim.evidence.table:
+        details.append(table(claim.evidence.table))
     return tag(
         "div",
         tag("p", badge(claim), " ", tag("code", claim.id)),
         tag("p", claim.statement),
-        tag("p", evidence.summary, class_="finding"),
-        tag("p", f"Suggests: {evidence.values['suggests']}.")
-        if "suggests" in evidence.values
-        else "",
-        tag("details", tag("summary", "evidence"), joined(details), **opened),
+        tag("p", claim.evidence.summary, class_="finding"),
+        tag("p", f"Suggests: {values['suggests']}.") if "suggests" in values else "",
+        folded("source, replay and evidence", *details, opened=not claim.as_expected),
         class_="claim",
     )
-
-
-def _printed_table(entries: Sequence[ClaimResult]) -> Html:
-    """One row a run, as the paper has it."""
-    rows: dict[tuple[Value, Value], dict[str, Value]] = {}
-    for entry in entries:
-        values = entry.evidence.values
-        varies = "dt" if "dt" in values else "n"
-        dofs = values["dofs"]
-        if values["printed_dofs"] not in (None, dofs):
-            dofs = f"{dofs} (printed {values['printed_dofs']})"
-        row = rows.setdefault(
-            (values["series"], values[varies]),
-            {
-                "run": tag("span", values["series"], class_="whole"),
-                varies: values[varies],
-                "dofs": dofs,
-            },
-        )
-        field = str(values["norm"]).split("_")[0]
-        agreement = "digits match" if values["digits_match"] else f"{values['deviation']:+.2%}"
-        sign, style = ("\N{CHECK MARK}", "good")
-        if entry.outcome != "confirmed":
-            sign, style = "\N{BALLOT X}", "bad"
-        row[f"{field}, printed"] = values["printed"]
-        row[f"{field}, computed"] = f"{values['computed']:.3e}"
-        row[f"{field}, agreement"] = tag(
-            "span", f"{sign} {agreement}", class_=style, title=entry.id
-        )
-    return table(list(rows.values()))

@@ -1,66 +1,124 @@
 """Writes every file of a report."""
 
-import re
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-import nbformat
-
-from verify.report.exports import csv_tables, junit_xml
-from verify.report.overview import overview_page
+from manufactured.errors import InputError
+from verify.report import exports
+from verify.report.junit import junit_xml
+from verify.report.markup import file_stem, joined, tag
+from verify.run import sources
 from verify.run.cache import Cache, digest
-from verify.run.environment import EVERYTHING, source_digest
-from verify.run.results import PaperInfo, Results, write_whole
+from verify.run.results import ClaimResult, Results
+from verify.run.saving import write_whole
+from verify.run.workers import Task, run_tasks
+
+_DOWNLOADS = ("results.json", "claims.csv", "summary.md", "junit.xml")
+_DRAWING_LIBRARIES = ("matplotlib", "nbconvert", "nbformat", "pillow")
+_TIME_LIMIT = 3600
 
 
 def write_report(results: Results, folder: Path, jobs: int = 1, cached: bool = False) -> None:
     # The results go first: they took longest, and all the rest can be made from them.
     write_whole(folder / "results.json", results.to_json())
-    # A key read from a results file must not be able to name a place outside the folder.
-    stems = {paper.key: re.sub(r"[^\w-]", "_", paper.key) for paper in results.papers}
-    documents = csv_tables(results) | {"junit.xml": junit_xml(results)}
-    pages = _render_all(results, jobs, Cache(cached))
-    for paper, (notebook, page) in zip(results.papers, pages, strict=True):
-        documents[f"{stems[paper.key]}.ipynb"] = notebook
-        documents[f"{stems[paper.key]}.html"] = page
-    documents["index.html"] = overview_page(results, stems)
+    documents = exports.csv_tables(results) | exports.display_tables(results)
+    documents |= {"junit.xml": junit_xml(results), "summary.md": exports.markdown_summary(results)}
+    documents |= _rendered(results, jobs, Cache(cached))
+    links = (tag("a", name, href=name) for name in _DOWNLOADS)
+    footer = tag("footer", joined([results.cache_note, "Data:", *links]))
+    documents["index.html"] = documents["index.html"].replace(tag("footer"), footer)
     for name, text in documents.items():
         write_whole(folder / name, text)
 
 
-def _render_all(results: Results, jobs: int, cache: Cache) -> list[tuple[str, str]]:
-    """Drawing takes longer than all else in a run whose results come from the cache."""
-    code = [source_digest(EVERYTHING), *map(version, ("matplotlib", "nbconvert", "nbformat"))]
-    keys = [digest(code, _shown(results, paper)) for paper in results.papers]
-    pages: dict[str, Any] = {key: cache.get(key) for key in keys}
-    missing = {
-        key: paper for key, paper in zip(keys, results.papers, strict=True) if not pages[key]
+def write_for_git(results: Results, folder: Path, jobs: int = 1) -> None:
+    """Only what a code host renders, and nothing that differs between two runs of the same code."""
+    results = replace(results, claims=[_without_draws(_untimed(c)) for c in results.claims])
+    write_whole(folder / "results.json", results.to_json(line_a_claim=True))
+    documents = exports.display_tables(results) | {"README.md": exports.markdown_summary(results)}
+    notebooks = {
+        n: t for n, t in _rendered(results, jobs, Cache(False)).items() if n.endswith("nb")
     }
-    render, jobs = partial(_render, results), min(jobs, len(missing))
-    if jobs <= 1:
-        drawn = list(map(render, missing.values()))
-    else:
-        with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
-            drawn = list(pool.map(render, missing.values()))
-    for key, documents in zip(missing, drawn, strict=True):
-        pages[key] = documents
-        cache.put(key, documents)
-    return [pages[key] for key in keys]
+    links = ", ".join(f"[{name}]({name})" for name in sorted(notebooks) if name != "overview.ipynb")
+    documents["README.md"] += f"\nStart with [overview.ipynb](overview.ipynb). The rest: {links}.\n"
+    for name, text in (documents | notebooks).items():
+        write_whole(folder / name, text)
 
 
-def _shown(results: Results, paper: PaperInfo) -> str:
-    claims = [replace(c, seconds=0, cached=False) for c in results.claims if c.paper == paper.key]
-    return replace(results, papers=[paper], claims=claims).to_json()
+def write_figures(results: Results, folder: Path, kind: str) -> None:
+    from verify.report.api import Report  # slow to load, like all that draws
+    from verify.report.figures import vector
+    from verify.report.outline import Call, outlines
+
+    for outline in outlines(results):
+        for call in (part for part in outline.parts if isinstance(part, Call)):
+            name = file_stem(f"{outline.stem} {call.arguments[-1]}")
+            for number, figure in enumerate(call.on(Report(results)).figures, start=1):
+                write_whole(folder / "figures" / f"{name}-{number}.{kind}", vector(figure, kind))
 
 
-def _render(results: Results, paper: PaperInfo) -> tuple[str, str]:
+def _untimed(claim: ClaimResult) -> ClaimResult:
+    return replace(claim, seconds=None, cached=None)
+
+
+def _without_draws(claim: ClaimResult) -> ClaimResult:
+    """The list of all drawn cases is most of a file's size, and the replay command gives it."""
+    if claim.as_expected and "cases tried" in claim.evidence.values:
+        return replace(claim, evidence=replace(claim.evidence, table=[]))
+    return claim
+
+
+def _rendered(results: Results, jobs: int, cache: Cache) -> dict[str, str]:
+    """Drawing takes longer than all else in a run whose results come from the cache."""
+    results = replace(results, claims=list(map(_untimed, results.claims)))
+    code = [sources.digest_of(sources.all_files()), *map(version, _DRAWING_LIBRARIES)]
+    documents: dict[str, str] = {}
+    missing: dict[str, Callable[[], dict[str, str]]] = {}
+    papers = sorted(results.papers, key=lambda p: -sum(c.paper == p.key for c in results.claims))
+    for paper in (*papers, None):
+        shown = results
+        if paper is not None:
+            claims = [claim for claim in results.claims if claim.paper == paper.key]
+            shown = replace(results, papers=[paper], claims=claims)
+        key = digest(code, paper is None, shown.to_json(line_a_claim=True))
+        if (kept := cache.get(key)) is not None:
+            documents |= kept
+        else:
+            missing[key] = partial(_render, shown, paper.key if paper else None)
+    for key, drawn in _side_by_side(missing, jobs):
+        cache.put(key, drawn)
+        documents |= drawn
+    return documents
+
+
+def _side_by_side(calls: dict[str, Callable[[], Any]], jobs: int) -> list[tuple[str, Any]]:
+    # With one paper and the overview, starting workers would cost more than it saves.
+    if jobs == 1 or len(calls) <= 2:
+        return [(key, call()) for key, call in calls.items()]
+    finished = list(run_tasks({key: Task(call) for key, call in calls.items()}, jobs, _TIME_LIMIT))
+    if failures := [done.failure for _, done in finished if done.failure]:
+        raise InputError(f"the results are saved, but cannot be drawn: {failures[0]}")
+    return [(key, done.value) for key, done in finished]
+
+
+def _render(results: Results, paper: str | None) -> dict[str, str]:
+    """A paper's documents or, with none, those about the whole run."""
     # Slow to load, and not needed if every page is in the cache.
-    from verify.report.notebooks import notebook_page, paper_notebook
+    import nbformat
 
-    notebook = paper_notebook(results, paper)
-    return nbformat.writes(notebook) + "\n", notebook_page(notebook, paper.title)
+    from verify.report.api import Report
+    from verify.report.notebooks import notebook_of
+    from verify.report.outline import outlines
+    from verify.report.pages import page_name, page_of
+
+    documents = {}
+    for outline in outlines(results):
+        if outline.paper == paper:
+            notebook = notebook_of(outline, Report(results))
+            documents[f"{outline.stem}.ipynb"] = nbformat.writes(notebook) + "\n"
+            documents[page_name(outline.stem)] = page_of(outline, notebook)
+    return documents

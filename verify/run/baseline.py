@@ -7,7 +7,8 @@ from pathlib import Path
 from manufactured.errors import InputError
 from verify.judge.order import TOLERANCE
 from verify.problems.text_files import read_text
-from verify.run.results import ClaimResult, Results, to_json, write_whole
+from verify.run.results import ClaimResult, Results, to_json
+from verify.run.saving import write_whole
 
 FORMAT_VERSION = 1
 # An error is worse only beyond both: the first is far above what the order of a sum or a library's

@@ -8,12 +8,13 @@ import hashlib
 import json
 import os
 import sys
+from contextlib import suppress
 from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from manufactured.errors import InputError
-from verify.run.results import write_whole
+from verify.run.saving import write_whole
 
 _DEFAULT_FOLDER = ".flowverify_cache"
 
@@ -46,6 +47,10 @@ class Cache:
             write_whole(self._path(key), f"{digest(key, text)}\n{text}")
         except InputError as error:
             self.stop_writing(str(error))
+
+    def remove(self, key: str) -> None:
+        with suppress(OSError):
+            self._path(key).unlink()
 
     def stop_writing(self, reason: str) -> None:
         if self._writes:

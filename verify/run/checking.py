@@ -9,6 +9,7 @@ from verify.claims.battery import battery_of
 from verify.claims.claim import Claim, Paper, Run
 from verify.claims.subject import Subject
 from verify.methods.base import Method
+from verify.run import sources
 from verify.solve.steppers import Stepper
 
 
@@ -18,6 +19,10 @@ class Battery:
 
     def papers(self) -> Sequence[Paper]:
         return [_paper(self.subject)]
+
+    def modules(self, paper: str) -> Sequence[str]:
+        """A variant may import any of flowverify, though only verify.api is promised to it."""
+        return sources.all_modules()
 
     def identity(self) -> object:
         subject = self.subject

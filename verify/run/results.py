@@ -2,15 +2,15 @@
 
 import json
 import math
-import uuid
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from manufactured.errors import InputError
+from verify.judge.erratum import Erratum
 from verify.judge.picture import Picture
-from verify.judge.verdict import Curve, Outcome, Value
+from verify.judge.verdict import Curve, Outcome, Value, with_figures
 
 FORMAT_VERSION = 1
 
@@ -36,9 +36,10 @@ class ClaimResult:
     outcome: str
     evidence: Evidence
     replay: str
-    seconds: float
+    # This and `cached` are None in the copy that is kept under version control.
+    seconds: float | None
     # Whether the check, or a solve that it rests on, came from the cache.
-    cached: bool = False
+    cached: bool | None = False
 
     @property
     def as_expected(self) -> bool:
@@ -67,6 +68,7 @@ class PaperInfo:
     citation: str
     # The summary of each statement, by its label, in the paper's order.
     statements: dict[str, str]
+    errata: list[Erratum] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Results:
 
     @property
     def cache_note(self) -> str:
-        count = sum(claim.cached for claim in self.claims)
+        count = sum(bool(claim.cached) for claim in self.claims)
         return f" {count} of {len(self.claims)} came from the cache." if count else ""
 
     def tally(self, paper: str | None = None) -> dict[str, int]:
@@ -101,8 +103,17 @@ class Results:
             "not run": sum(paper in (None, claim.paper) for claim in self.not_run),
         }
 
-    def to_json(self) -> str:
-        return to_json({"format_version": FORMAT_VERSION} | asdict(self))
+    def to_json(self, line_a_claim: bool = False) -> str:
+        data = {"format_version": FORMAT_VERSION} | asdict(self)
+        if not line_a_claim:
+            return to_json(data)
+        parts = (
+            f'"{key}": [\n' + ",\n".join(_line(each) for each in value) + "\n]"
+            if isinstance(value, list)
+            else f'"{key}": {_line(value)}'
+            for key, value in data.items()
+        )
+        return "{" + ",\n".join(parts) + "}\n"
 
     @classmethod
     def load(cls, path: str | Path) -> "Results":
@@ -114,7 +125,7 @@ class Results:
                     f"{path} has format_version {version}; this release reads {FORMAT_VERSION}"
                 )
             parts = {
-                "papers": [PaperInfo(**paper) for paper in data["papers"]],
+                "papers": [_paper_info(paper) for paper in data["papers"]],
                 "claims": [_claim_result(claim) for claim in data["claims"]],
                 "not_run": [NotRun(**claim) for claim in data["not_run"]],
             }
@@ -127,36 +138,29 @@ class Results:
             raise InputError(f"{path} is not a flowverify results file ({error!r})") from None
 
 
+def _paper_info(data: dict[str, Any]) -> PaperInfo:
+    data["errata"] = [Erratum(**erratum) for erratum in data.get("errata", [])]
+    return PaperInfo(**data)
+
+
 def _claim_result(data: dict[str, Any]) -> ClaimResult:
-    curves = [Curve(**curve) for curve in data["evidence"]["curves"]]
-    pictures = [Picture(**picture) for picture in data["evidence"].get("pictures", [])]
-    data["evidence"] = Evidence(**data["evidence"] | {"curves": curves, "pictures": pictures})
+    data["evidence"] = Evidence(**with_figures(data["evidence"]))
     return ClaimResult(**data)
 
 
 def to_json(data: object) -> str:
-    """Strict JSON, in which a number that is not finite becomes null."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        value = value.item() if hasattr(value, "item") else value
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    return json.dumps(plain(data), indent=1, allow_nan=False) + "\n"
+    return json.dumps(_strict(data), indent=1, allow_nan=False) + "\n"
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Replaces the file in one step, so that a failed write leaves the earlier one whole."""
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_text(text, encoding="utf-8", newline="\n")
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+def _line(data: object) -> str:
+    return json.dumps(_strict(data), separators=(",", ":"), allow_nan=False)
+
+
+def _strict(value: Any) -> Any:
+    """A number that is not finite becomes null."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

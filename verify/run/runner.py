@@ -1,38 +1,27 @@
 """From claims to results. Equal cases are solved once, and finished ones come from the cache."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, Protocol
+from functools import cache
 
 from manufactured.errors import InputError, require_one_of
 from verify.claims.claim import PROFILES, Claim, Paper, Run
+from verify.claims.errata import ERRATA
 from verify.claims.search import guarded
+from verify.claims.study import Checkpoint, Study
 from verify.judge.verdict import Outcome, Verdict
-from verify.measure.case import Case, Solved
+from verify.measure.case import Case
 from verify.measure.footprint import estimated_gigabytes
-from verify.run import environment
+from verify.run import environment, jobs, sources
 from verify.run.cache import Cache, digest
 from verify.run.cluster import run_on_cluster
+from verify.run.jobs import Job, Source
 from verify.run.results import ClaimResult, Evidence, NotRun, PaperInfo, Results
 from verify.run.workers import Done, Task, run_tasks
-
-Key = Case | str
 
 _TIME_LIMITS = {"quick": 600.0, "full": 3600.0, "paper": 6 * 3600.0}
 # A check that draws its own cases keeps them this small.
 _CHECK_GIGABYTES = 0.5
-
-
-class Source(Protocol):
-    """Where claims come from. Checks are closures, which cannot be sent to a worker; this can."""
-
-    def papers(self) -> Sequence[Paper]: ...
-
-    def identity(self) -> object:
-        """Whatever its claims depend on, beyond flowverify and its libraries."""
-
-    def replay(self, claim: Claim, run: Run) -> str: ...
 
 
 class BuiltIn:
@@ -41,11 +30,15 @@ class BuiltIn:
 
         return list(PAPERS.values())
 
+    def modules(self, paper: str) -> Sequence[str]:
+        return [f"verify.claims.{paper.replace('-', '_')}"]
+
     def identity(self) -> object:
         return None
 
     def replay(self, claim: Claim, run: Run) -> str:
-        return f"flowverify run {claim.id} --profile {run.profile} --seed {run.seed}"
+        also = "" if claim.runs_in(run.profile) else f" --also {claim.id}"
+        return f"flowverify run {claim.id} --profile {run.profile}{also} --seed {run.seed}"
 
 
 @dataclass(frozen=True)
@@ -58,18 +51,22 @@ class Execution:
     progress: Callable[[int, int], None] = lambda done, total: None
 
 
-def run_claims(source: Source, selected: Sequence[Claim], run: Run, how: Execution) -> Results:
+def run_claims(
+    source: Source, selected: Sequence[Claim], run: Run, how: Execution, also: Collection[str] = ()
+) -> Results:
+    """`also` has the ids of claims to run even if the profile leaves them out."""
     require_one_of("profile", run.profile, PROFILES)
-    claims = [claim for claim in selected if claim.runs_in(run.profile)]
+    claims = [claim for claim in selected if claim.runs_in(run.profile) or claim.id in also]
     if not claims:
         needed = min((claim.profile for claim in selected), key=PROFILES.index)
         raise InputError(
             f"the {run.profile} profile runs none of these claims; use --profile {needed}"
         )
     described, keys = environment.describe_environment(), _longest_first(claims)
-    finished: dict[Key, Done] = {}
+    finished: dict[Job, Done] = {}
     how.progress(0, len(keys))
-    for key, done in _finish(keys, source, run, how):
+    largest = max(run.profile, *(claim.profile for claim in claims), key=PROFILES.index)
+    for key, done in _finish(keys, source, run, how, how.time_limit or _TIME_LIMITS[largest]):
         finished[key] = done
         how.progress(len(finished), len(keys))
     present = {claim.paper for claim in selected}
@@ -77,26 +74,31 @@ def run_claims(source: Source, selected: Sequence[Claim], run: Run, how: Executi
         run.profile,
         run.seed,
         described,
-        [
-            PaperInfo(p.key, p.title, p.citation, {s.label: s.summary for s in p.statements})
-            for p in source.papers()
-            if p.key in present
-        ],
+        [_described(paper) for paper in source.papers() if paper.key in present],
         [_result(claim, run, finished, source.replay(claim, run)) for claim in claims],
         [
             NotRun(claim.id, claim.statement, claim.paper, claim.source, claim.profile)
             for claim in selected
-            if not claim.runs_in(run.profile)
+            if not (claim.runs_in(run.profile) or claim.id in also)
         ],
     )
 
 
+def _described(paper: Paper) -> PaperInfo:
+    statements = {statement.label: statement.summary for statement in paper.statements}
+    return PaperInfo(paper.key, paper.title, paper.citation, statements, ERRATA.get(paper.key, []))
+
+
 def check_here(claim: Claim, profile: str = "quick", seed: int = 0) -> Verdict:
     """One claim in this process, as pytest runs it."""
-    return claim.verdict(Run(profile, seed, {case: case.solve() for case in claim.cases}))
+    finished = {
+        job: job.record(Checkpoint()) if isinstance(job, Study) else job.solve()
+        for job in claim.cases
+    }
+    return claim.verdict(Run(profile, seed).given(finished))
 
 
-def _longest_first(claims: Sequence[Claim]) -> list[Key]:
+def _longest_first(claims: Sequence[Claim]) -> list[Job]:
     """A check's length is not known, but those that the quick profile leaves out are long."""
     cases = sorted(dict.fromkeys(c for claim in claims for c in claim.cases), key=lambda c: -c.cost)
     checks = sorted(
@@ -107,62 +109,55 @@ def _longest_first(claims: Sequence[Claim]) -> list[Key]:
 
 
 def _finish(
-    keys: Sequence[Key], source: Source, run: Run, how: Execution
-) -> Iterator[tuple[Key, Done]]:
-    cache, stamp = Cache(how.cached), environment.source_stamp()
+    keys: Sequence[Job], source: Source, run: Run, how: Execution, limit: float
+) -> Iterator[tuple[Job, Done]]:
+    store, stamp = Cache(how.cached), sources.stamp()
     names, identity = _cache_keys(keys, source, run), source.identity()
-    tasks: dict[Key, Task] = {}
+    tasks: dict[Job, Task] = {}
     for key in keys:
-        if (entry := cache.get(names[key])) is not None:
-            kind: Any = Solved if isinstance(key, Case) else Verdict
-            yield key, Done(kind.from_data(entry["value"]), entry["seconds"], cached=True)
-        elif isinstance(key, Case):
-            tasks[key] = Task(key.solve, estimated_gigabytes(key))
+        if (entry := store.get(names[key])) is not None:
+            yield key, Done(jobs.restored(key, entry["value"]), entry["seconds"], cached=True)
         else:
-            tasks[key] = Task(partial(_check, source, key, run), _CHECK_GIGABYTES)
-    limit = how.time_limit or _TIME_LIMITS[run.profile]
+            call = jobs.call_for(key, source, run, names[key] if how.cached else None)
+            tasks[key] = Task(call, _gigabytes(key))
     for key, done in (
         run_on_cluster(tasks, how.scheduler, limit)
         if how.scheduler
         else run_tasks(tasks, how.jobs, limit)
     ):
-        if environment.source_stamp() != stamp or source.identity() != identity:
-            cache.stop_writing("the code changed during it")
+        if how.cached and (sources.stamp() != stamp or source.identity() != identity):
+            store.stop_writing("the code changed during it")
         if not done.failure and getattr(done.value, "outcome", None) is not Outcome.ERROR:
-            cache.put(names[key], {"value": done.value, "seconds": done.seconds})
+            store.put(names[key], {"value": done.value, "seconds": done.seconds})
         yield key, done
 
 
-def _cache_keys(keys: Sequence[Key], source: Source, run: Run) -> dict[Key, str]:
-    libraries = environment.library_versions()
-    solving, checking = map(environment.source_digest, (environment.SOLVING, environment.CHECKING))
-    checks = digest(checking, source.identity(), run.profile, run.seed)
+def _gigabytes(job: Job) -> float:
+    if isinstance(job, str):
+        return _CHECK_GIGABYTES
+    return estimated_gigabytes(job if isinstance(job, Case) else job.case)
 
-    def code(case: Case) -> str:
-        """Claims may define cases, methods and steppers of their own."""
-        parts = (case, case.method, case.stepping and case.stepping.stepper)
-        return checking if any(".claims." in type(part).__module__ for part in parts) else solving
 
+def _cache_keys(keys: Sequence[Job], source: Source, run: Run) -> dict[Job, str]:
+    libraries, code = environment.library_versions(), cache(jobs.code_digest)
+    drawing = source.identity(), run.profile, run.seed
     return {
         key: digest(
-            libraries, *((code(key), repr(key)) if isinstance(key, Case) else (checks, key))
+            libraries,
+            code(jobs.modules_of(key, source)),
+            (key, drawing) if isinstance(key, str) else repr(key),
         )
         for key in keys
     }
 
 
-def _check(source: Source, identifier: str, run: Run) -> Verdict:
-    claims = (claim for paper in source.papers() for claim in paper.claims)
-    return next(claim for claim in claims if claim.id == identifier).verdict(run)
-
-
-def _result(claim: Claim, run: Run, finished: Mapping[Key, Done], replay: str) -> ClaimResult:
+def _result(claim: Claim, run: Run, finished: Mapping[Job, Done], replay: str) -> ClaimResult:
     parts = [finished[key] for key in claim.cases or (claim.id,)]
     if failures := [part.failure for part in parts if part.failure]:
         verdict = Verdict(Outcome.ERROR, failures[0])
     elif claim.cases:
-        solved = {case: finished[case].value for case in claim.cases}
-        verdict = guarded(lambda: claim.verdict(Run(run.profile, run.seed, solved)))
+        given = run.given({job: finished[job].value for job in claim.cases})
+        verdict = guarded(lambda: claim.verdict(given))
     else:
         verdict = parts[0].value
     return ClaimResult(

@@ -95,6 +95,11 @@ class Evolution:
             raise NoConvergence("the initial velocity is not finite")
         return x
 
+    def first_levels(self, count: int, dt: float) -> list[Level]:
+        """For a multistep scheme to start from. There are none without an exact solution."""
+        known = count if self.system.problem.has_exact_solution else 0
+        return [Level.at(k * dt, self.projected(k * dt)) for k in range(known)]
+
     def initial(self) -> Floats:
         """The L2 projection at t = 0 onto the velocities that meet the constraint."""
         return self._initial.copy()

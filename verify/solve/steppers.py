@@ -29,6 +29,11 @@ class Stepper(ABC):
         """Explicit schemes are unstable there, and split or multi-stage ones lose order."""
         return True
 
+    @property
+    def levels_needed(self) -> int:
+        """How many earlier levels a step reads."""
+        return 1
+
     @abstractmethod
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]: ...
 
@@ -44,11 +49,11 @@ def needs_mass(system: System) -> str | None:
 
 
 def weighted_rhs(
-    evolution: Evolution, old: Floats, start: float, dt: float, theta: float
+    evolution: Evolution, old: Floats, start: float, dt: float, theta: float, convects: bool = True
 ) -> Floats:
     """Of a step that gives its end the weight theta, and meets the constraint there."""
-    system = evolution.system
-    explicit = system.load(start) - momentum_terms(system, evolution.convection, old)
+    system, convection = evolution.system, evolution.convection if convects else None
+    explicit = system.load(start) - momentum_terms(system, convection, old)
     load = system.load(start + dt)
     rhs = system.mass @ old / dt + (1 - theta) * explicit + theta * load
     rhs[system.pressure] = load[system.pressure]
@@ -179,14 +184,15 @@ class BDF(Stepper):
     def order(self) -> int:
         return len(self.coefficients) - 1
 
+    @property
+    def levels_needed(self) -> int:
+        return self.order
+
     def march(self, evolution: Evolution, dt: float) -> Iterator[Level]:
         system = evolution.system
-        if system.problem.has_exact_solution:
-            start = (Level.at(k * dt, evolution.projected(k * dt)) for k in range(self.order))
-        else:
-            start = (level for level in islice(Theta().march(evolution, dt), self.order))
+        start = evolution.first_levels(self.order, dt) or Theta().march(evolution, dt)
         states: list[Floats] = []
-        for level in start:
+        for level in islice(start, self.order):
             states.insert(0, level.state)
             yield level
         newest, *older = self.coefficients
@@ -218,8 +224,8 @@ class Stepping:
         if not math.isclose(self.steps * self.dt, self.t_end, rel_tol=1e-9):
             raise InputError(f"t-end={self.t_end:g} is not a whole number of steps dt={self.dt:g}")
         # Fewer steps would end on a start value, which is projected and not computed.
-        if isinstance(self.stepper, BDF) and self.steps < self.stepper.order:
-            raise InputError(f"{self.stepper} needs at least {self.stepper.order} steps")
+        if self.steps < self.stepper.levels_needed:
+            raise InputError(f"{self.stepper} needs at least {self.stepper.levels_needed} steps")
 
     @property
     def steps(self) -> int:

@@ -33,7 +33,7 @@ _STOKES = Problem(Equations("stokes"), Domain.unit(), _FLOW, name="reference flo
 _DIFFUSION = replace(
     _STOKES, equations=Equations("convection-diffusion", (1, x)), fields=Scalar(_WAVE, 2)
 )
-_FLOW_REFERENCES = {
+FLOW_REFERENCES = {
     "stokes": _STOKES.with_boundary({"right": "traction"}),
     "navier-stokes": replace(_STOKES, equations=Equations("navier-stokes"), nu=0.05),
 }
@@ -169,4 +169,4 @@ def method_claims(method: Method) -> Iterator[Claim]:
     yield entry("Stability", "symmetry", False, symmetric, lambda _: is_symmetric(plain))
     coercive = "With the method's own penalty, the viscous form is positive on a structured mesh."
     yield entry("Stability", "coercivity", False, coercive, lambda _: is_coercive(plain))
-    yield from _references(method, _SCALAR_REFERENCES if scalar else _FLOW_REFERENCES)
+    yield from _references(method, _SCALAR_REFERENCES if scalar else FLOW_REFERENCES)

@@ -19,6 +19,8 @@ _ENOUGH_DOFS = {
     Outcome.ERROR: (0, 0),
 }
 _MOST_TIME_LEVELS = 7
+# An error that changes sign on the way needs further levels to settle.
+_MOST_TIME_LEVELS_IF_UNDECIDED = 9
 
 
 def judge_orders(
@@ -86,11 +88,13 @@ def converges_in_time(case: Case, order: int | None = None) -> Verdict:
     stepper = case.stepping.stepper
     expected = {"velocity_l2": order or stepper.order, "pressure_l2": stepper.pressure_order}
     steps, solved = [], []
-    for level in range(_MOST_TIME_LEVELS):
+    for level in range(_MOST_TIME_LEVELS_IF_UNDECIDED):
         steps.append(case.stepping.dt / 2**level)
         solved.append(replace(case, stepping=replace(case.stepping, dt=steps[-1])).solve())
         verdict = judge_orders(steps, solved, expected, "dt")
         if len(solved) >= 4 and (verdict.confirmed or _has_settled(verdict)):
+            break
+        if len(solved) >= _MOST_TIME_LEVELS and verdict.outcome is not Outcome.INCONCLUSIVE:
             break
     return verdict
 

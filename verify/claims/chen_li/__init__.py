@@ -28,7 +28,7 @@ PAPER = Paper(
         Statement(
             "Figures 1-3",
             "Upwinding keeps the Gresho vortex; conserved totals hide the central failure.",
-            unchecked="Not checked yet: no claim runs this flow.",
+            unchecked="See flows.gresho.inviscid.*.",
         ),
         Statement("Table 1", "Taylor-Green errors of dG2 and the conventional scheme."),
         Statement("Table 2", "Kovasznay errors of dG2 and the conventional scheme."),
@@ -48,7 +48,7 @@ PAPER = Paper(
         Statement(
             "Figures 5-7",
             "dG1 captures the vortex street and the cavity's eddies.",
-            unchecked="For the cavity, see flows.cavity.dg1. The street is not checked yet.",
+            unchecked="See flows.cylinder.street.* and flows.cavity.dg1.*.",
         ),
     ),
     (

@@ -24,6 +24,7 @@ _KOVASZNAY = named_problem("kovasznay")
 _DECAYING_VORTEX = named_problem("decaying-vortex")
 # The tolerances of section 5, for unsteady and for steady problems.
 _UNSTEADY = Solver(tolerance=1e-8)
+_DIRECT = Solver("newton")
 _PAPERS_TOLERANCE = 1e-10
 _MOST_NEWTON_STEPS = 12
 
@@ -63,9 +64,7 @@ class StoppedByResidual(Case):
                 return Level.at(0.0, x)
             jacobian = convection.jacobian(x)
             linear = LinearConvection(jacobian)
-            stage = Stage(
-                evolution.unknowns, system.viscous, linear, evolution.solver, evolution.work
-            )
+            stage = Stage(evolution.unknowns, system.viscous, linear, _DIRECT, evolution.work)
             x = stage.solve(load + jacobian @ x - convection.apply(x), x)
         raise NoConvergence("Newton's iteration did not meet the paper's residual test")
 

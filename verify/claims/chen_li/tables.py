@@ -37,7 +37,7 @@ def _entry(row: dict[str, str]) -> tuple[str, Entry]:
         return f"k{k}.dt{row['dt'].removeprefix('0.')}", entry
     case = (setups.kovasznay if row["problem"] == "kovasznay" else setups.taylor_green)(method, n)
     # Here the paper's Newton iteration leaves undone more than 1 % of the error.
-    if (row["table"], gamma) == ("5", 1e6) or (row["table"], theta, k, n) == ("2", "0", 2, 50):
+    if (row["table"], gamma) == ("5", 1e6) or (row["table"], k, n) == ("2", 2, 50):
         case = setups.StoppedByResidual(case.method, case.problem, case.mesh)
     label = f"theta={theta}" if theta else "classic"
     if row["scheme"] == "dG1":
@@ -52,10 +52,7 @@ def claims() -> Iterator[Claim]:
     for (number, name), entry in entries.items():
         k, n = entry.case.method.order - 1, entry.case.mesh.n
         if not isinstance(entry.case, setups.StoppedByResidual):
-            # Converged, these are 1.0 % below the printed value, as is the one for theta = 0 that
-            # the residual test explains. That test has not been run on them.
-            role = "open" if (number, k, n) == ("2", 2, 50) else "claim"
-            yield entry.claim(table(number), name, _profile(k, n), role)
+            yield entry.claim(table(number), name, _profile(k, n))
             continue
         statement = (
             f"At {entry.series}, n={n}, Newton's iteration from zero, stopped at a relative "

@@ -46,7 +46,7 @@ PAPER = Paper(
         Statement(
             "Figures 7-9",
             "The upwind flux keeps the Gresho vortex better than the central flux.",
-            unchecked="Not checked yet: the paper has only pictures, and no claim runs the flow.",
+            unchecked="See flows.gresho.viscous.*.",
         ),
         Statement("Lemma A.1", "Integration by parts for convection with an H(div) wind."),
         Statement(

@@ -1,17 +1,8 @@
-"""Benchmark values against published ones, and pictures of the flows."""
+"""Benchmark values against published ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-from contourpy import contour_generator
-
-from verify.judge.picture import Picture
-from verify.judge.verdict import Value, Verdict, decided
-from verify.measure.flow_features import Snapshot
-from verify.measure.sampling import pixel_centres, raster
-
-_PIXELS = 30_000
-_STREAMLINES = 9
+from verify.judge.verdict import Curve, Value, Verdict, decided
 
 
 def agrees(
@@ -41,28 +32,12 @@ def agrees(
     return verdict
 
 
-def pictures(flow: Snapshot, label: str, bounds: list[float]) -> list[Picture]:
-    """Speed with streamlines, vorticity and pressure. Singular corners are off the scales."""
-    x, y = pixel_centres(bounds, _PIXELS)
-    u = flow.fields.u.value
-    squares, psi, vorticity, pressure = (
-        raster(flow.mesh, field, bounds, _PIXELS)
-        for field in (u * u, flow.stream_function, flow.vorticity, flow.pressure)
-    )
-    # Equal areas between the lines show the slow eddies too.
-    levels = np.nanquantile(psi, [0.005, *np.linspace(0, 1, _STREAMLINES + 2)[1:-1], 0.975, 0.995])
-    contours = contour_generator(x, y, np.ma.masked_invalid(psi), line_type="Separate")
-    lines = [
-        np.vstack([line[::3], line[-1:]]).round(3).ravel().tolist()
-        for level in levels
-        for line in map(np.asarray, contours.lines(level))
-    ]
-    return [
-        Picture.of(f"{label}: speed, streamlines", bounds, np.sqrt(squares), lines=lines),
-        *(
-            Picture.of(
-                f"{label}: {name}", bounds, values, tuple(np.nanquantile(values, (0.03, 0.97)))
-            )
-            for name, values in (("vorticity", vorticity), ("pressure", pressure))
-        ),
-    ]
+def within(name: str, value: float, low: float, high: float) -> Verdict:
+    return decided(low <= value <= high, f"{name} {value:.5g}, for {low:g} to {high:g}")
+
+
+def trace(label: str, x: Sequence[float], y: Sequence[float], x_label: str, y_label: str) -> Curve:
+    """On linear axes, with no more points or digits than a plot shows."""
+    every = 1 + len(x) // 800
+    short = ([float(f"{value:.5g}") for value in values[::every]] for values in (x, y))
+    return Curve(label, next(short), next(short), x_label, y_label, logarithmic=False)

@@ -25,7 +25,7 @@ PAPER = Paper(
         Statement(
             "Figures 7.7-7.9",
             "Reattachment lengths behind a backward-facing step.",
-            unchecked="Not checked yet: no claim runs this flow.",
+            unchecked="See flows.backward-step.*.",
         ),
         Statement("Figure 7.10", "A random inviscid flow loses energy at every step."),
     ),

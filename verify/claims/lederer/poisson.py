@@ -104,7 +104,7 @@ def _has_printed_sizes(order: int, _: Run) -> Verdict:
         for name, size, entries in zip(patterns, sizes, by_row, strict=True)
     ]
     pictures = [
-        Picture.of(f"{name}: {len(p)} rows", [0, len(p), 0, len(p)], np.where(p, 1.0, np.nan)[::-1])
+        Picture.of(f"{name}: {len(p)} rows", [0, len(p), len(p), 0], np.where(p, 1.0, np.nan)[::-1])
         for name, p in patterns.items()
         if holds
     ]

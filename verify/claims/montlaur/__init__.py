@@ -57,7 +57,7 @@ PAPER = Paper(
         Statement(
             "Section 3.2.3, Table 3.6",
             "Flow past a cylinder.",
-            unchecked="Not checked yet: no claim runs this flow.",
+            unchecked="See flows.cylinder.open-stream.*.",
         ),
         Statement(
             "Chapter 4",

@@ -1,4 +1,4 @@
-"""Steady flows in channels: past a cylinder, and through a porous block."""
+"""The channel with a porous block: Montlaur (2009), section 2.3.4."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,41 +6,17 @@ from functools import partial
 
 import numpy as np
 
-import reference_data
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.drawn_cases import fitted
-from verify.claims.flows.evidence import agrees, pictures
+from verify.claims.flows.drawing import pictures
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.case import Case
 from verify.measure.flow_features import Snapshot
 from verify.methods.ipm import IPM
-from verify.methods.taylor_hood import TaylorHood
 from verify.problems import flows
-from verify.problems.meshed import MeshedDomain
 from verify.problems.meshes import MeshSpec
-from verify.problems.problem import Problem
 
-CYLINDER = Section("flows.cylinder", "Cylinder", "benchmark")
 POROUS = Section("flows.porous", "Porous channel", "benchmark")
-
-
-def _dfg(curved: bool, _: Run) -> Verdict:
-    problem: Problem = flows.cylinder(40)
-    assert isinstance(problem.domain, MeshedDomain)
-    if not curved:
-        problem = replace(problem, domain=replace(problem.domain, circle=None))
-    flow = Snapshot.steady(Case(TaylorHood(order=4), problem, MeshSpec(1)))
-    # The mean inflow is 0.2, and the diameter 0.1.
-    drag, lift = 2 * flow.force_on("cylinder") / (0.2**2 * 0.1)
-    front, back = flow.along(flow.pressure, np.array([0.15 - 1e-9, 0.25 + 1e-9]), 0.2)
-    rows = reference_data.load("dfg_cylinder")
-    published = {row["quantity"]: row["value"] for row in rows if row["case"] == "2D-1"}
-    computed = {"cd": drag, "cl": lift, "dp": front - back}
-    pairs = {name: (float(value), float(published[name])) for name, value in computed.items()}
-    verdict = agrees(pairs, {"cd": 1e-4, "cl": 1e-2, "dp": 1e-3})
-    return replace(
-        verdict, pictures=pictures(flow, "2D-1", [0.0, 1.1, 0.0, 0.41]) if curved else []
-    )
 
 
 def _porous(voids: bool, _: Run) -> Verdict:
@@ -69,17 +45,6 @@ def _porous(voids: bool, _: Run) -> Verdict:
 
 
 def claims() -> Iterator[Claim]:
-    for make, name, curved, cells in (
-        (CYLINDER.claim, "dfg-2d-1", True, "40 curved"),
-        (CYLINDER.control, "polygon", False, "40 straight"),
-    ):
-        yield make(
-            name,
-            f"With quartic taylor-hood and {cells} cells round the cylinder, case 2D-1 has its "
-            "drag to 1e-4, its lift to 1e-2 and its pressure difference to 1e-3.",
-            partial(_dfg, curved),
-            profile="full",
-        )
     for make, name, voids, block in (
         (POROUS.claim, "voids", True, "With two voids in the block"),
         (POROUS.control, "solid-block", False, "With no voids"),

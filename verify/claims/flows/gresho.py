@@ -1,0 +1,152 @@
+"""The Gresho vortex, as each of the two papers of Chen et al. sets it up."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import sympy as sp
+
+from verify.claims.claim import Claim, Run, Section
+from verify.claims.flows.evidence import trace
+from verify.claims.flows.studies import VortexHistory
+from verify.claims.study import Record
+from verify.judge.verdict import Curve, Verdict, all_of, decided
+from verify.measure.case import Case
+from verify.methods.hdiv_dg import HdivDG
+from verify.problems.catalogue import named_problem
+from verify.problems.meshes import MeshSpec
+from verify.solve.registry import STEPPERS
+from verify.solve.stage import Solver
+from verify.solve.steppers import Stepping
+
+INVISCID = Section("flows.gresho.inviscid", "Gresho vortex, inviscid", "benchmark")
+VISCOUS = Section("flows.gresho.viscous", "Gresho vortex, viscous", "benchmark")
+
+_UPWIND, _CENTRAL = 0.5, 0.0
+_PAPERS_N = 50
+# Far below the errors, which are 1e-3 or more of the velocity.
+_SOLVER = Solver(tolerance=1e-6)
+_EULER = named_problem("gresho")
+_VISCOUS = replace(
+    _EULER,
+    equations=replace(_EULER.equations, kind="navier-stokes"),
+    nu=5e-6,
+    boundary=(),
+    force=(sp.S.Zero, sp.S.Zero),
+)
+
+
+def _inviscid(zeta: float, n: int, dt: float) -> VortexHistory:
+    stepping = Stepping(STEPPERS["midpoint"], dt, 10)
+    case = Case(HdivDG(zeta=zeta), _EULER, MeshSpec(n), stepping, _SOLVER)
+    return VortexHistory(case, shown_at=(3, 6, 9))
+
+
+def _viscous(zeta: float, k: int, n: int) -> VortexHistory:
+    method = HdivDG(order=k + 1, zeta=zeta, stress="symmetric")
+    case = Case(method, _VISCOUS, MeshSpec(n), Stepping(STEPPERS["bdf3"], 0.01, 14), _SOLVER)
+    return VortexHistory(case, shown_at=(14,))
+
+
+def _change(record: Record, name: str) -> np.ndarray:
+    return np.array(record.series[name]) / record.series[name][0] - 1
+
+
+def _history(label: str, record: Record, values: object, y_label: str) -> Curve:
+    return trace(label, record.series["t"], np.asarray(values).tolist(), "t", y_label)
+
+
+def _keeps_energy(history: VortexHistory, most: float, run: Run) -> Verdict:
+    record = run.recorded[history]
+    change = _change(record, "energy")
+    verdict = decided(
+        (np.diff(change) < 0).all() and -change[-1] < most, f"it loses {-change[-1]:.3%}"
+    )
+    return replace(
+        verdict, curves=[_history("upwind", record, change, "relative change of energy")]
+    )
+
+
+def _is_worse(worse: VortexHistory, better: VortexHistory, least: float, run: Run) -> Verdict:
+    records = [run.recorded[each] for each in (worse, better)]
+    large, small = (record.series["error"][-1] for record in records)
+    finding = f"the errors end at {large:.3g} and {small:.3g}, a ratio of {large / small:.1f}"
+    curves = [
+        _history(each.label, record, record.series["error"], "velocity error")
+        for each, record in zip((worse, better), records, strict=True)
+    ]
+    shown = [picture for record in records for picture in record.pictures]
+    return replace(decided(large > least * small, finding), curves=curves, pictures=shown)
+
+
+def _totals_hide_it(history: VortexHistory, run: Run) -> Verdict:
+    record = run.recorded[history]
+    series, size = record.series, np.sqrt(2 * record.series["energy"][0])
+    changes = {
+        "energy": (_change(record, "energy"), 1e-3),
+        "angular momentum": (_change(record, "angular_momentum"), 0.05),
+        # Between walls these vanish for any velocity that has no divergence.
+        "momentum in x": (np.array(series["momentum_x"]) / size, 1e-6),
+        "momentum in y": (np.array(series["momentum_y"]) / size, 1e-6),
+    }
+    parts = [
+        decided(abs(change).max() <= most, f"{name} changes by {abs(change).max():.1e}")
+        for name, (change, most) in changes.items()
+    ]
+    error = series["error"][-1] / size
+    parts.append(decided(error > 0.25, f"the error is {error:.0%} of the velocity"))
+    curves = [_history(name, record, each[0], "relative change") for name, each in changes.items()]
+    return replace(all_of(parts), curves=curves)
+
+
+def _inviscid_claims(n: int, dt: float, profile: str) -> Iterator[Claim]:
+    """On a coarser mesh the upwind error grows like h, and the lost energy like its square."""
+    upwind, central = (_inviscid(zeta, n, dt) for zeta in (_UPWIND, _CENTRAL))
+    loss, ratio = 1e-3 * (_PAPERS_N / n) ** 2, 25 * n / _PAPERS_N
+    make = partial(INVISCID.claim, profile=profile)
+    yield make(
+        f"energy.n{n}",
+        f"At n = {n}, the upwind flux loses energy all the time, and under {100 * loss:.3g} % of "
+        "it by t = 10.",
+        partial(_keeps_energy, upwind, loss),
+        cases=(upwind,),
+    )
+    yield make(
+        f"central.n{n}",
+        f"At n = {n}, the central flux ends with over {ratio:g} times the upwind flux's error.",
+        partial(_is_worse, central, upwind, ratio),
+        cases=(central, upwind),
+    )
+    hidden = (
+        "keeps its energy to 0.1 %, its angular momentum to 5 % and its linear momentum, and yet "
+        "its error passes a quarter of the velocity."
+    )
+    yield make(
+        f"totals.n{n}",
+        f"At n = {n}, the central flux {hidden}",
+        partial(_totals_hide_it, central),
+        cases=(central,),
+    )
+    if profile == "full":
+        for name, statement, check in (
+            ("energy", "loses under 0.1 % of the energy.", partial(_keeps_energy, upwind, 1e-3)),
+            ("totals", hidden, partial(_totals_hide_it, upwind)),
+        ):
+            wording = f"At n = {n}, the upwind flux {statement}"
+            yield make(name, wording, check, role="control", cases=(upwind,))
+
+
+def claims() -> Iterator[Claim]:
+    yield from _inviscid_claims(20, 0.02, "full")
+    yield from _inviscid_claims(_PAPERS_N, 0.01, "paper")
+    for k, n in ((1, 10), (2, 10), (1, 40), (2, 40), (3, 40)):
+        central, upwind = (_viscous(zeta, k, n) for zeta in (_CENTRAL, _UPWIND))
+        yield VISCOUS.claim(
+            f"k{k}.n{n}",
+            f"At k = {k} and n = {n}, the central flux is further from the vortex at t = 14 than "
+            "the upwind flux.",
+            partial(_is_worse, central, upwind, 1),
+            profile="paper" if n == 40 else "full",
+            cases=(central, upwind),
+        )

@@ -1,0 +1,40 @@
+"""Results as JUnit XML."""
+
+import re
+from xml.etree import ElementTree
+
+from verify.run.results import Results
+
+_FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def junit_xml(results: Results) -> str:
+    """A control that is refuted passes; a claim that the profile leaves out is skipped."""
+    root = ElementTree.Element("testsuites", name="flowverify")
+    for paper in results.papers:
+        suite = ElementTree.SubElement(root, "testsuite", name=paper.key)
+        for claim in (claim for claim in results.claims if claim.paper == paper.key):
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=paper.key, name=claim.id, time=str(claim.seconds or 0)
+            )
+            if not claim.as_expected:
+                message = f"{claim.outcome}, expected {claim.expected}: {claim.evidence.summary}"
+                kind = "error" if claim.outcome == "error" else "failure"
+                lines = (claim.statement, claim.evidence.values.get("case", ""), claim.replay)
+                ElementTree.SubElement(case, kind, message=message).text = "\n".join(
+                    map(str, lines)
+                )
+        for skipped in (claim for claim in results.not_run if claim.paper == paper.key):
+            case = ElementTree.SubElement(suite, "testcase", classname=paper.key, name=skipped.id)
+            ElementTree.SubElement(case, "skipped", message=f"needs --profile {skipped.profile}")
+    for element in (root, *root):
+        for total, name in (
+            ("tests", "testcase"),
+            ("failures", "failure"),
+            ("errors", "error"),
+            ("skipped", "skipped"),
+        ):
+            element.set(total, str(len(element.findall(f".//{name}"))))
+    ElementTree.indent(root)
+    document = ElementTree.tostring(root, encoding="unicode", xml_declaration=True)
+    return _FORBIDDEN_IN_XML.sub("?", document) + "\n"

@@ -1,0 +1,138 @@
+"""The report's tables as plain rows, which pages, CSV and LaTeX all show."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from verify.judge.verdict import Value
+from verify.run.results import ClaimResult, Results
+
+Rows: TypeAlias = list[dict[str, Value]]
+
+COMPARISON = "comparison"
+_PROPERTIES = {
+    "divergence": "no divergence",
+    "pressure-robustness": "pressure-robust",
+    "energy": "energy-stable",
+    "momentum": "keeps momentum",
+    "inf-sup": "inf-sup stable",
+}
+
+
+class Marked(str):
+    """Text that a page gives a sign and a colour: "good", "bad", "open" or "plain"."""
+
+    mark: str
+
+
+def marked(text: str, mark: str) -> Marked:
+    result = Marked(text)
+    result.mark = mark
+    return result
+
+
+def is_table_entry(claim: ClaimResult) -> bool:
+    is_printed = claim.kind == "printed-value" and "computed" in claim.evidence.values
+    return is_printed and claim.role in ("claim", "open")
+
+
+def tally_rows(results: Results) -> Rows:
+    total = results.tally()
+    parts = [(paper.title, results.tally(paper.key)) for paper in results.papers]
+    parts += [("all", total)] if len(parts) > 1 else []
+    return [{"text": title} | {key: tally.get(key, 0) for key in total} for title, tally in parts]
+
+
+def kind_rows(results: Results) -> Rows:
+    def share(kind: str, role: str) -> str:
+        chosen = [claim for claim in results.claims if (claim.kind, claim.role) == (kind, role)]
+        return f"{sum(claim.as_expected for claim in chosen)} of {len(chosen)}"
+
+    return [
+        {
+            "kind": kind,
+            "claims confirmed": share(kind, "claim"),
+            "controls refuted": share(kind, "control"),
+        }
+        for kind in dict.fromkeys(c.kind for c in results.claims if c.role != "measured")
+    ]
+
+
+def compared_methods(results: Results) -> dict[str, dict[str, ClaimResult]]:
+    """By method, and then by kind of check."""
+    methods: dict[str, dict[str, ClaimResult]] = {}
+    for claim in results.claims:
+        if claim.paper == COMPARISON:
+            methods.setdefault(claim.id.split(".", 2)[-1], {})[claim.kind.split(".")[0]] = claim
+    return methods
+
+
+def matrix_rows(results: Results) -> Rows:
+    rows: Rows = []
+    for name, claims in compared_methods(results).items():
+        evidence = claims["errors"].evidence if "errors" in claims else None
+        orders = [
+            evidence and evidence.values.get(f"{norm} order")
+            for norm in ("velocity_l2", "velocity_h1", "pressure_l2")
+        ]
+        rows.append(
+            {
+                "method": name,
+                "orders": ", ".join(f"{o:.1f}" for o in orders if isinstance(o, float)) or "none",
+                **{label: _finding(claims.get(kind)) for kind, label in _PROPERTIES.items()},
+                "global dofs": evidence.table[-1]["global dofs"]
+                if evidence and evidence.table
+                else None,
+            }
+        )
+    return rows
+
+
+def _finding(claim: ClaimResult | None) -> Value:
+    if claim is None:
+        return "not run"
+    if not claim.as_expected:
+        return marked(claim.outcome, "bad")
+    if claim.outcome == "confirmed":
+        return marked("yes" if claim.role == "claim" else "yes*", "good")
+    return "no" if claim.outcome == "refuted" else marked("undecided", "open")
+
+
+def printed_rows(entries: Sequence[ClaimResult]) -> Rows:
+    """One row a run, as the paper has it."""
+    rows: dict[tuple[Value, Value], dict[str, Value]] = {}
+    for entry in entries:
+        values = entry.evidence.values
+        varies = "dt" if "dt" in values else "n"
+        dofs = values["dofs"]
+        if values["printed_dofs"] not in (None, dofs):
+            dofs = f"{dofs} (printed {values['printed_dofs']})"
+        run = marked(str(values["series"]), "plain")
+        row = rows.setdefault(
+            (run, values[varies]), {"run": run, varies: values[varies], "dofs": dofs}
+        )
+        field = str(values["norm"]).split("_")[0]
+        agreement = "digits match" if values["digits_match"] else f"{values['deviation']:+.2%}"
+        row[f"{field}, printed"] = values["printed"]
+        row[f"{field}, computed"] = f"{values['computed']:.3e}"
+        row[f"{field}, agreement"] = marked(
+            agreement, "good" if entry.outcome == "confirmed" else "bad"
+        )
+    return list(rows.values())
+
+
+def printed_agreement(results: Results) -> str:
+    entries = [claim for claim in results.claims if is_table_entry(claim)]
+    exact = sum(bool(entry.evidence.values["digits_match"]) for entry in entries)
+    near = sum(e.outcome == "confirmed" and not e.evidence.values["digits_match"] for e in entries)
+    text = (
+        f"Of {len(entries)} printed errors recomputed, {exact} match every printed digit, "
+        f"{near} more are within 1 %, and {len(entries) - exact - near} do not agree."
+    )
+    return text if entries else ""
+
+
+def headline(results: Results) -> Marked:
+    ran, wrong = len(results.claims), len(results.unexpected)
+    if wrong:
+        return marked(f"{wrong} of {ran} claims not as expected.", "bad")
+    return marked(f"All {ran} claims run are as expected.", "good")

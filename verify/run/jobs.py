@@ -1,0 +1,92 @@
+"""The three kinds of work in a run: what a worker does for each, and what each depends on.
+
+A case is solved, a study is recorded, and a claim that has neither is checked, by its id.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Protocol, TypeAlias
+
+from verify.claims.claim import Claim, Paper, Run
+from verify.claims.study import Checkpoint, Record, Study
+from verify.judge.verdict import Verdict
+from verify.measure.case import Case, Solved
+from verify.run import sources
+from verify.run.cache import Cache, digest
+
+Job: TypeAlias = Case | Study | str
+
+
+class Source(Protocol):
+    """Where claims come from. Checks are closures, which cannot be sent to a worker; this can."""
+
+    def papers(self) -> Sequence[Paper]: ...
+
+    def modules(self, paper: str) -> Sequence[str]:
+        """Those of flowverify that a paper's checks start from."""
+
+    def identity(self) -> object:
+        """Whatever its claims depend on, beyond flowverify and its libraries."""
+
+    def replay(self, claim: Claim, run: Run) -> str: ...
+
+
+def modules_of(job: Job, source: Source) -> frozenset[str]:
+    """Problems and meshes are plain values, but the rest bring their own code."""
+    if isinstance(job, str):
+        return frozenset(source.modules(job.split(".")[0]))
+    case = job if isinstance(job, Case) else job.case
+    parts = (job, case, case.method, case.stepping and case.stepping.stepper)
+    return frozenset(kind.__module__ for part in parts for kind in type(part).__mro__)
+
+
+def code_digest(modules: frozenset[str]) -> str:
+    """This file counts, but not what it imports, which only stores and schedules."""
+    own = sources.file_of(__name__)
+    assert own is not None
+    return sources.digest_of([own, *sources.files_behind(modules)])
+
+
+def call_for(job: Job, source: Source, run: Run, name: str | None) -> Callable[[], object]:
+    """`name` is the job's key in the cache, or None if there is no cache."""
+    if isinstance(job, Case):
+        return job.solve
+    if isinstance(job, Study):
+        modules = modules_of(job, source)
+        return partial(_record, job, name, modules, code_digest(modules))
+    return partial(_check, source, job, run)
+
+
+def restored(job: Job, data: dict[str, Any]) -> Solved | Record | Verdict:
+    kind = Solved if isinstance(job, Case) else Record if isinstance(job, Study) else Verdict
+    return kind.from_data(data)
+
+
+def _check(source: Source, identifier: str, run: Run) -> Verdict:
+    claims = (claim for paper in source.papers() for claim in paper.claims)
+    return next(claim for claim in claims if claim.id == identifier).verdict(run)
+
+
+def _record(study: Study, name: str | None, modules: frozenset[str], code: str) -> Record:
+    if name is None or code_digest(modules) != code:
+        return study.record(Checkpoint())
+    checkpoint = _CachedCheckpoint(digest(name, "checkpoint"))
+    record = study.record(checkpoint)
+    checkpoint.remove()
+    return record
+
+
+class _CachedCheckpoint(Checkpoint):
+    """In the cache folder of the machine that the worker is on."""
+
+    def __init__(self, name: str) -> None:
+        self._cache, self._name = Cache(), name
+
+    def load(self) -> Any | None:
+        return self._cache.get(self._name)
+
+    def save(self, data: object) -> None:
+        self._cache.put(self._name, data)
+
+    def remove(self) -> None:
+        self._cache.remove(self._name)
