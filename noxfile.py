@@ -12,6 +12,14 @@ nox.options.sessions = ["lint", "tests", "verify"]
 # Compiling every module of every library takes a minute, and few of them are ever imported.
 _PIP_OPTIONS = ("--quiet", "--no-compile", "--constraint", str(Path("constraints.txt").resolve()))
 
+_PACKAGED_CLAIMS = ("chen-williams.table1.delta0.k1.n10", "chen-li.gresho")
+_REPORTED = ("*",)
+_README_PICTURE = """
+from verify.report.api import Report
+figure = Report.load("reports/results.json").section("chen-williams", "Table 1").figures[0]
+figure.savefig("docs/table.png", dpi=80, metadata={"Software": None})
+"""
+
 
 def _install(session: nox.Session, extras: str = "") -> None:
     session.install(*_PIP_OPTIONS, "--editable", f".{extras}")
@@ -41,18 +49,34 @@ def lint(session: nox.Session) -> None:
     session.run("lint-imports", "--no-cache")
 
 
-@nox.session
+@nox.session(reuse_venv=False, venv_backend="venv")
 def package(session: nox.Session) -> None:
-    """Install from a wheel and from a git URL, and run each outside the checkout."""
-    checkout = Path.cwd()
+    """Install from a wheel and from a git URL, and run each outside the checkout.
+
+    Arguments choose the claims: `-- '*'` is the whole quick profile.
+    """
+    checkout, claims = Path.cwd(), session.posargs or _PACKAGED_CLAIMS
+    variant = str(checkout / "examples/variants/scaled_grad_div.py")
     with TemporaryDirectory() as folder, session.chdir(folder):
         session.run("pip", "wheel", "--quiet", "--no-deps", f"git+{checkout.as_uri()}")
         (wheel,) = Path().glob("*.whl")
         for source in (str(wheel), f"git+{checkout.as_uri()}"):
             session.run("pip", "uninstall", "--quiet", "--yes", "flowverify")
             session.install(*_PIP_OPTIONS, source)
-            session.run("flowverify", "run", "chen-williams.table1.delta0.k1.n10", "--no-cache")
-        session.run("flowverify", "check", str(checkout / "examples/variants/scaled_grad_div.py"))
+            session.run("flowverify", "run", *claims, "--no-cache")
+            session.run("flowverify", "check", variant, "--only", "exactness", "--no-cache")
+
+
+@nox.session
+def reports(session: nox.Session) -> None:
+    """Regenerate reports/, and the README's picture."""
+    _install(session)
+    also = [word for pattern in _REPORTED for word in ("--also", pattern)]
+    session.run("flowverify", "run", *also, "--out", "build/reports", *session.posargs)
+    session.run(
+        "flowverify", "report", "build/reports/results.json", "--for-git", "--out", "reports"
+    )
+    session.run("python", "-c", _README_PICTURE)
 
 
 @nox.session

@@ -118,7 +118,7 @@ def test_nothing_is_cached_once_the_code_has_changed_under_a_run(
 ):
     stamps = iter(range(100))
     with monkeypatch.context() as patch:
-        patch.setattr(sources, "stamp", lambda: next(stamps))
+        patch.setattr(sources, "stamp", lambda files: next(stamps))
         results_of(CHECK)
     assert "the code changed" in capsys.readouterr().err
     assert results_of(CHECK).cache_note == ""

@@ -10,6 +10,7 @@ from verify.cli.options import Jobs, Json, NoCache, Out, Scheduler, Timeout
 from verify.cli.output import emit_json, print_failures, print_table, progress_bar, require_writable
 from verify.run.machine import available_cores
 from verify.run.results import Results
+from verify.run.workers import warming_up
 
 
 def run(
@@ -30,14 +31,15 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Check claims, and write the report."""
-    from verify.claims.claim import Run
-    from verify.claims.registry import select
-    from verify.report.writer import write_report
-    from verify.run.runner import BuiltIn, Execution, run_claims
-
     require_writable(out)
     jobs = jobs or available_cores()
-    with progress_bar("checking") as progress:
+    spares = 0 if scheduler else min(jobs, available_cores()) - 1
+    with warming_up(spares, "verify.claims.registry"), progress_bar("checking") as progress:
+        from verify.claims.claim import Run
+        from verify.claims.registry import select
+        from verify.report.writer import write_report
+        from verify.run.runner import BuiltIn, Execution, run_claims
+
         how = Execution(jobs, not no_cache, scheduler, timeout, progress)
         further = {claim.id for claim in select(also)} if also else set()
         selected = select([*patterns, *(also or [])] if patterns else [])

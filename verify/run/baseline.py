@@ -1,4 +1,4 @@
-"""What a run showed, in brief, and how a later run differs. docs/results.md has the format."""
+"""What a run showed, in brief, and how a later run differs. docs/formats.md has the format."""
 
 import json
 from dataclasses import asdict, dataclass, field

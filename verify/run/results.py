@@ -1,4 +1,4 @@
-"""The results file. docs/results.md describes the format."""
+"""The results file. docs/formats.md describes the format."""
 
 import json
 import math

@@ -111,7 +111,8 @@ def _longest_first(claims: Sequence[Claim]) -> list[Job]:
 def _finish(
     keys: Sequence[Job], source: Source, run: Run, how: Execution, limit: float
 ) -> Iterator[tuple[Job, Done]]:
-    store, stamp = Cache(how.cached), sources.stamp()
+    store, files = Cache(how.cached), sources.all_files()
+    stamp = sources.stamp(files)
     names, identity = _cache_keys(keys, source, run), source.identity()
     tasks: dict[Job, Task] = {}
     for key in keys:
@@ -125,7 +126,7 @@ def _finish(
         if how.scheduler
         else run_tasks(tasks, how.jobs, limit)
     ):
-        if how.cached and (sources.stamp() != stamp or source.identity() != identity):
+        if how.cached and (sources.stamp(files) != stamp or source.identity() != identity):
             store.stop_writing("the code changed during it")
         if not done.failure and getattr(done.value, "outcome", None) is not Outcome.ERROR:
             store.put(names[key], {"value": done.value, "seconds": done.seconds})

@@ -22,9 +22,9 @@ def all_modules() -> list[str]:
     return [".".join(place.with_suffix("").parts) for place in places]
 
 
-def stamp() -> list[tuple[str, int]]:
-    """Changes with any edit, and is far quicker to get than a digest."""
-    return [(path.name, path.stat().st_mtime_ns) for path in all_files()]
+def stamp(files: Iterable[Path]) -> list[int | None]:
+    """Changes with any edit to these, and is far quicker to get than a digest."""
+    return [path.stat().st_mtime_ns if path.exists() else None for path in files]
 
 
 def files_behind(modules: Iterable[str]) -> list[Path]:

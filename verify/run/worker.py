@@ -7,6 +7,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
 from typing import BinaryIO
 
@@ -32,6 +34,7 @@ def _answer(request: bytes) -> tuple[object, float, str | None]:
 
 
 def serve() -> None:
+    gc.set_threshold(20_000)  # Loading the libraries makes a million objects.
     # What a user's method prints must not end up among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -39,6 +42,9 @@ def serve() -> None:
     requests = os.fdopen(os.dup(0), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_listen, args=(requests, queue), daemon=True).start()
+    for module in sys.argv[1:]:
+        with suppress(Exception):  # A task that needs it says why not.
+            import_module(module)
     loaded = 0
     while True:
         pickle.dump(_answer(queue.get()), answers)

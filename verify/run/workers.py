@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -17,6 +17,8 @@ K = TypeVar("K")
 
 # Ctrl-C may reach any thread, and Python acts on it only once the main one wakes.
 _SIGNAL_POLL = 0.5
+
+_spares: "list[subprocess.Popen[bytes]]" = []
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Worker:
         with self._starting:
             if self._closed:
                 return Done(None, 0.0, "the run was interrupted")
-            process = self._process = self._process or _start()
+            process = self._process = self._process or _spare_or_new()
         assert process.stdin is not None and process.stdout is not None
         late = threading.Event()
 
@@ -80,16 +82,38 @@ class Worker:
     def stop(self) -> None:
         process, self._process = self._process, None
         if process is not None:
-            process.kill()
-            process.wait()
-            with suppress(OSError), process:  # Closes the pipes.
-                pass
+            _stop(process)
 
 
-def _start() -> "subprocess.Popen[bytes]":
+@contextmanager
+def warming_up(count: int, module: str) -> Iterator[None]:
+    """Starts workers that load a module while this process still loads its own."""
+    try:
+        _spares.extend(_start(module) for _ in range(count))
+        yield
+    finally:
+        while _spares:
+            _stop(_spares.pop())
+
+
+def _spare_or_new() -> "subprocess.Popen[bytes]":
+    try:
+        return _spares.pop()
+    except IndexError:
+        return _start()
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.wait()
+    with suppress(OSError), process:  # Closes the pipes.
+        pass
+
+
+def _start(*modules: str) -> "subprocess.Popen[bytes]":
     path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "verify.run.worker"],
+        [sys.executable, "-P", "-m", "verify.run.worker", *modules],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | ONE_THREAD | {"PYTHONPATH": path},
