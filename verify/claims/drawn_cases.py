@@ -1,11 +1,10 @@
 """Strategies for meshes, problems and whole cases. The first choice listed is the simplest."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
-import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
@@ -14,18 +13,14 @@ from manufactured.equations import Equations
 from manufactured.solutions import Flow
 from verify.claims import drawn_flows
 from verify.measure.case import Case
-from verify.measure.spectra import at_rest
 from verify.methods.base import Method
 from verify.methods.stabilised import Stabilised
 from verify.problems.domain import SIDES_BY_AXIS, Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
-from verify.problems.triangulation import Floats
-from verify.solve.evolution import Evolution
 from verify.solve.splitting import Chorin
 from verify.solve.stage import Solver
 from verify.solve.steppers import Midpoint, Stepper, Stepping
-from verify.solve.system import System
 
 Methods: TypeAlias = st.SearchStrategy[Method]
 
@@ -204,40 +199,3 @@ def drifting_cases(
     eddies = case.problem.flow.velocity
     flow = Flow(tuple(part + mean for part, mean in zip(eddies, drift, strict=True)))
     return replace(case, problem=replace(case.problem, fields=flow, force=force))
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A method on a mesh, with a seed for arbitrary members of its spaces."""
-
-    method: Method
-    problem: Problem
-    mesh: MeshSpec
-    seed: int
-
-    def system(self) -> System:
-        return System(self.method, self.problem, self.mesh)
-
-    def states(self, system: System, count: int) -> list[Floats]:
-        """With random coefficients, and zero where boundary values are imposed strongly."""
-        generator = np.random.default_rng(self.seed)
-        return [system.basis @ generator.normal(size=system.basis.shape[1]) for _ in range(count)]
-
-    def solenoidal_states(self, system: System, count: int) -> list[Floats]:
-        """Those states projected onto the velocities that meet the constraint."""
-        projection = Evolution(system, TO_ROUND_OFF).stage(1.0, weight=0.0)
-        states = [projection.solve(system.mass @ x, 0 * x) for x in self.states(system, count)]
-        for state in states:
-            state[system.pressure] = 0
-        return states
-
-    def __str__(self) -> str:
-        return f"{self.method}; {self.problem}; {self.mesh}; fields from seed {self.seed}"
-
-
-@st.composite
-def samples(draw: st.DrawFn, methods: Methods, dim: int = 2, wall: str = "velocity") -> Sample:
-    nu = draw(st.sampled_from((1.0, 0.01)))
-    problem = at_rest(draw(domains(dim)), "navier-stokes", nu).with_boundary(wall)
-    mesh = draw(meshes((2, 3, 4) if dim == 2 else (2,)))
-    return Sample(draw(methods), problem, mesh, draw(SEEDS))

@@ -10,7 +10,8 @@ from manufactured.calculus import t, x, y
 from manufactured.equations import Equations
 from manufactured.solutions import Scalar
 from verify.claims import drawn_flows
-from verify.claims.drawn_cases import SEEDS, TO_ROUND_OFF, Methods, Sample, domains, fitted, meshes
+from verify.claims.drawn_cases import SEEDS, TO_ROUND_OFF, Methods, domains, fitted, meshes
+from verify.claims.drawn_samples import Sample
 from verify.measure.case import Case
 from verify.problems.problem import Problem
 

@@ -12,7 +12,8 @@ from verify.claims import drawn_methods as drawn
 from verify.claims.checks.consistency import is_consistent
 from verify.claims.chen_li import setups
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Sample, enclosed_cases, samples, smooth_cases
+from verify.claims.drawn_cases import enclosed_cases, smooth_cases
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.order import judge_exact_order, judge_order

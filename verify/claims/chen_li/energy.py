@@ -13,7 +13,8 @@ from manufactured.solutions import Flow
 from verify.claims import drawn_methods as drawn
 from verify.claims.checks.structure import conserves_energy, energy_decays, loses_energy
 from verify.claims.claim import Check, Claim, Section
-from verify.claims.drawn_cases import TO_ROUND_OFF, Methods, Sample, enclosed_cases, samples
+from verify.claims.drawn_cases import TO_ROUND_OFF, Methods, enclosed_cases
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import not_positive, vanishes
 from verify.judge.verdict import Verdict, all_of

@@ -5,7 +5,7 @@ from functools import partial
 
 from verify.claims.chen_williams import spaces
 from verify.claims.claim import Claim, Section
-from verify.claims.drawn_cases import Sample, samples
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict

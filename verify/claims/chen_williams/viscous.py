@@ -16,8 +16,9 @@ from verify.claims import properties
 from verify.claims.checks.structure import history
 from verify.claims.chen_williams import spaces
 from verify.claims.claim import Claim, Section
-from verify.claims.drawn_cases import Methods, Sample, enclosed_cases, samples
+from verify.claims.drawn_cases import Methods, enclosed_cases
 from verify.claims.drawn_flows import polynomials
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import ROUND_OFF, not_positive, vanishes
 from verify.judge.verdict import Verdict, decided

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from verify.claims import properties
 from verify.claims.claim import Claim, Section
-from verify.claims.drawn_cases import Sample, samples, smooth_cases
+from verify.claims.drawn_cases import smooth_cases
 from verify.claims.drawn_methods import labeur_wells
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, decided

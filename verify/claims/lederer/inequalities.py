@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from manufactured.calculus import jacobian
 from manufactured.equations import viscous_stress
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Sample, samples
 from verify.claims.drawn_methods import taylor_hood
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.drawn_scalars import as_samples, scalar_cases
 from verify.claims.polynomial_spans import monomial_fields, span_dimension
 from verify.claims.search import for_all

@@ -11,8 +11,9 @@ from manufactured.equations import Equations
 from manufactured.solutions import Flow
 from verify.claims import drawn_cases, drawn_flows
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import TO_ROUND_OFF, Sample, samples
+from verify.claims.drawn_cases import TO_ROUND_OFF
 from verify.claims.drawn_methods import variants
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.order import judge_exact_order

@@ -12,7 +12,8 @@ from scipy.sparse.linalg import eigsh
 
 from verify.claims import drawn_cases, drawn_flows
 from verify.claims.claim import Claim, Section
-from verify.claims.drawn_cases import TO_ROUND_OFF, Sample, samples
+from verify.claims.drawn_cases import TO_ROUND_OFF
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.infsup import judge_scaling

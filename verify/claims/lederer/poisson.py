@@ -14,8 +14,9 @@ from manufactured.solutions import Scalar
 from verify.claims.checks.accuracy import converges_in_space
 from verify.claims.checks.consistency import is_consistent
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Methods, Sample
+from verify.claims.drawn_cases import Methods
 from verify.claims.drawn_methods import variants
+from verify.claims.drawn_samples import Sample
 from verify.claims.drawn_scalars import NO_WIND, as_samples, scalar_cases
 from verify.claims.search import for_all
 from verify.judge.picture import Picture

@@ -13,7 +13,7 @@ from manufactured.equations import forcing
 from manufactured.solutions import Scalar
 from verify.claims.checks.accuracy import converges_in_space, is_exact
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Sample
+from verify.claims.drawn_samples import Sample
 from verify.claims.drawn_scalars import as_samples, scalar_cases
 from verify.claims.lederer.poisson import scalar_variants
 from verify.claims.search import for_all

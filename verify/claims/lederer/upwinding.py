@@ -13,7 +13,7 @@ from scipy import linalg
 from manufactured.calculus import x, y
 from verify.claims.checks.consistency import is_consistent
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Sample
+from verify.claims.drawn_samples import Sample
 from verify.claims.drawn_scalars import WINDS, as_samples, scalar_cases
 from verify.claims.lederer.poisson import scalar_variants
 from verify.claims.lederer.transport import transport_matrix

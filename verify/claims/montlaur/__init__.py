@@ -3,11 +3,13 @@
 from verify.claims.claim import Paper, Statement
 from verify.claims.montlaur import (
     accuracy,
+    conditioning,
     explicit,
     formulas,
     infsup,
     operators,
     penalty,
+    sizes,
     stability,
     time_orders,
 )
@@ -71,6 +73,8 @@ PAPER = Paper(
         for part in (
             formulas,
             operators,
+            conditioning,
+            sizes,
             infsup,
             accuracy,
             penalty,

@@ -12,7 +12,7 @@ from verify.claims.checks.accuracy import converges_in_space, has_orders
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.drawn_cases import meshes, smooth_cases
 from verify.claims.drawn_methods import montlaur
-from verify.claims.montlaur.operators import SIMILAR
+from verify.claims.montlaur.conditioning import SIMILAR
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, all_of, decided

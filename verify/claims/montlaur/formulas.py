@@ -13,8 +13,8 @@ from manufactured.equations import forcing
 from manufactured.zero import provably_zero
 from verify.claims import properties
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Sample, samples
 from verify.claims.drawn_methods import montlaur
+from verify.claims.drawn_samples import Sample, samples
 from verify.claims.polynomial_spans import span_dimension
 from verify.claims.search import for_all
 from verify.judge.identity import vanishes

@@ -1,50 +1,28 @@
-"""The viscous operators of IPM, CDG and LDG: bounds, conditioning, stencils and sizes."""
+"""The viscous operators of IPM, CDG and LDG: bounds and stencils."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from hypothesis import strategies as st
 from scipy import linalg, sparse
 
 from verify.claims.claim import Claim, Run, Section
-from verify.claims.drawn_cases import Sample, samples
 from verify.claims.drawn_methods import montlaur
+from verify.claims.drawn_samples import Sample, samples
+from verify.claims.montlaur.conditioning import SIMILAR, diffusion_matrix
 from verify.claims.search import for_all
 from verify.judge.identity import ROUND_OFF, vanishes
 from verify.judge.verdict import Curve, Verdict, all_of, decided
-from verify.measure.spectra import at_rest, least_ratio, on_velocities
+from verify.measure.spectra import least_ratio, on_velocities
 from verify.methods.base import Method
-from verify.methods.ipm import IPM, IPMP, mesh_size
+from verify.methods.ipm import IPM, mesh_size
 from verify.methods.lifted import CDG, LDG
-from verify.methods.taylor_hood import TaylorHood
 from verify.methods.terms import inner
-from verify.problems.catalogue import named_problem
-from verify.problems.domain import Domain
-from verify.problems.meshes import MeshSpec
-from verify.problems.triangulation import Floats
-from verify.solve.system import System
 
 FORM = Section("montlaur.form", "Lemmas A.0.1-A.0.3", "coercivity")
 COMPACT = Section("montlaur.cdg", "Section 2.1.5, Appendix B", "coercivity")
-CONDITIONING = Section("montlaur.conditioning", "Figure 2.3", "comparison")
-SIZES = Section("montlaur.dofs", "Figure 2.4, Table I", "comparison")
-
-_SQUARE = at_rest(Domain.unit())
-# The thesis's "similar" and "rather constant", as a factor.
-SIMILAR = 2.0
-
-
-def diffusion_matrix(method: Method, n: int, nu: float = 1.0) -> Floats:
-    system = System(method, replace(_SQUARE, nu=nu), MeshSpec(n))
-    return on_velocities(system, system.viscous).toarray()
-
-
-def condition_number(method: Method, n: int) -> float:
-    """In the orthonormal solenoidal basis. It depends on the basis, so only ratios are claimed."""
-    eigenvalues = abs(linalg.eigvalsh(diffusion_matrix(method, n)))
-    return float(eigenvalues.max() / eigenvalues.min())
 
 
 def _is_symmetric(sample: Sample) -> Verdict:
@@ -126,75 +104,6 @@ def _is_compact(sample: Sample) -> Verdict:
     return decided(distant == 0, f"{distant} of {pairs.shape[1]} coupled pairs share no facet")
 
 
-@cache
-def _conditions(n: int) -> tuple[Curve, Curve]:
-    """Of CDG and IPM at k=4. Below 40, IPM is near to losing coercivity, or has lost it."""
-    small, large = [0.1, 1.0, 10.0], [40.0, 400.0]
-    cdg = [condition_number(CDG(order=4, gamma=40.0, interior_gamma=g), n) for g in small]
-    cdg += [condition_number(CDG(order=4, gamma=g), n) for g in large]
-    ipm = [condition_number(IPM(order=4, gamma=g), n) for g in large]
-    axes = "gamma = h C11", "condition number"
-    return Curve("CDG", small + large, cdg, *axes), Curve("IPM", large, ipm, *axes)
-
-
-def _is_similar(
-    ratio: Callable[[list[float], list[float]], float], drawn: bool, run: Run
-) -> Verdict:
-    cdg, ipm = _conditions(run.pick(4, 8))
-    value = ratio(cdg.y, ipm.y)
-    verdict = decided(1 / SIMILAR <= value <= SIMILAR, f"the ratio is {value:.2f}")
-    return replace(verdict, curves=[cdg, ipm] if drawn else [])
-
-
-def _conditioning() -> Iterator[Claim]:
-    comparisons: dict[str, tuple[str, Callable[[list[float], list[float]], float]]] = {
-        "small-c11": (
-            "CDG's for h C11 from 0.1 to 10 inside",
-            lambda c, _: max(c[:3]) / min(c[:3]),
-        ),
-        "gamma-40": ("CDG's and IPM's at gamma = 40", lambda c, i: c[3] / i[0]),
-        "gamma-400": ("CDG's and IPM's at gamma = 400", lambda c, i: c[4] / i[1]),
-        "least": ("the least of CDG's and the least of IPM's", lambda c, i: min(c) / min(i)),
-    }
-    for name, (which, ratio) in comparisons.items():
-        yield CONDITIONING.claim(
-            name,
-            f"At k=4 these condition numbers agree within a factor {SIMILAR:g}: {which}.",
-            partial(_is_similar, ratio, name == "gamma-40"),
-            # The thesis calls these two similar, in a basis that it does not give.
-            role="open" if name == "gamma-40" else "claim",
-        )
-
-
-def _per_cell(method: Method) -> float:
-    """On a periodic mesh, which is the typical one: it has no boundary."""
-    system = System(method, _SQUARE.with_boundary("periodic"), MeshSpec(3))
-    return (system.ndof - system.needs_gauge) / system.bilinear.mesh.ne
-
-
-def _fewer_than_full_dg(_: Run) -> Verdict:
-    verdicts = []
-    for k in range(2, 7):
-        counts = [
-            _per_cell(m) for m in (IPMP(order=k), IPM(order=k), IPM(order=k, solenoidal=False))
-        ]
-        velocities = (k + 1) * (k + 4) / 2
-        expected = [velocities, velocities + 3 * k / 2, (k + 1) * (k + 2) + k * (k + 1) / 2]
-        verdicts.append(decided(counts == expected == sorted(counts), f"k={k}: {counts}"))
-    return all_of(verdicts)
-
-
-def _fewer_than_galerkin(degrees: range, _: Run) -> Verdict:
-    pairs = {k: (_per_cell(IPM(order=k)), _per_cell(TaylorHood(order=k))) for k in degrees}
-    return all_of(decided(a < b, f"k={k}: {a:g} against {b:g}") for k, (a, b) in pairs.items())
-
-
-def _has_sizes(n: int, k: int, sizes: tuple[int, int], _: Run) -> Verdict:
-    problem = named_problem("polynomial-navier-stokes")
-    counted = tuple(System(family(order=k), problem, MeshSpec(n)).ndof for family in (IPM, IPMP))
-    return decided(counted == sizes, f"counted {counted[0]} and {counted[1]}")
-
-
 def _forms() -> Iterator[Claim]:
     for dim in (2, 3):
         few = 6 if dim == 2 else 2
@@ -268,37 +177,6 @@ def _lifted() -> Iterator[Claim]:
         )
 
 
-def _sizes() -> Iterator[Claim]:
-    yield SIZES.claim(
-        "dg",
-        "In 2D a cell has (k+1)(k+4)/2 unknowns in IPMP, 3k/2 more in IPM, and more again in DG.",
-        _fewer_than_full_dg,
-    )
-    yield SIZES.claim(
-        "galerkin",
-        "In 2D IPM has fewer unknowns than continuous Galerkin from k=6 on.",
-        partial(_fewer_than_galerkin, range(6, 10)),
-    )
-    yield SIZES.control(
-        "galerkin",
-        "It also has fewer at k=2 to 5. The thesis says so with no limit on k.",
-        partial(_fewer_than_galerkin, range(2, 6)),
-    )
-    for make, name, n, k, sizes in (
-        (SIZES.erratum, "thesis", 6, 4, (848, 640)),
-        (SIZES.claim, "thesis", 4, 4, (848, 640)),
-        (SIZES.erratum, "article", 6, 4, (1350, 1308)),
-        (SIZES.claim, "article", 6, 3, (1350, 1008)),
-    ):
-        yield make(
-            name,
-            f"On {2 * n * n} cells at k={k}, IPM has {sizes[0]} unknowns and IPMP {sizes[1]}.",
-            partial(_has_sizes, n, k, sizes),
-        )
-
-
 def claims() -> Iterator[Claim]:
     yield from _forms()
     yield from _lifted()
-    yield from _conditioning()
-    yield from _sizes()

@@ -8,7 +8,7 @@ from functools import partial
 from verify.claims.checks.accuracy import has_orders
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.montlaur.accuracy import GAMMAS, STOKES, refinements, similar_errors
-from verify.claims.montlaur.operators import SIMILAR, condition_number
+from verify.claims.montlaur.conditioning import SIMILAR, condition_number
 from verify.judge.order import judge_exact_order
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.balances import kinetic_energy
