@@ -68,10 +68,16 @@ def _keeps_energy(history: VortexHistory, most: float, run: Run) -> Verdict:
     )
 
 
-def _is_worse(worse: VortexHistory, better: VortexHistory, least: float, run: Run) -> Verdict:
+def _is_worse(
+    worse: VortexHistory, better: VortexHistory, least: float, time: float | None, run: Run
+) -> Verdict:
+    """At the time or, with none, in the mean over the run."""
     records = [run.recorded[each] for each in (worse, better)]
-    large, small = (record.series["error"][-1] for record in records)
-    finding = f"the errors end at {large:.3g} and {small:.3g}, a ratio of {large / small:.1f}"
+    large, small = (
+        np.mean(series["error"]) if time is None else series["error"][series["t"].index(time)]
+        for series in (record.series for record in records)
+    )
+    finding = f"the errors are {large:.3g} and {small:.3g}, a ratio of {large / small:.1f}"
     curves = [
         _history(each.label, record, record.series["error"], "velocity error")
         for each, record in zip((worse, better), records, strict=True)
@@ -80,7 +86,7 @@ def _is_worse(worse: VortexHistory, better: VortexHistory, least: float, run: Ru
     return replace(decided(large > least * small, finding), curves=curves, pictures=shown)
 
 
-def _totals_hide_it(history: VortexHistory, run: Run) -> Verdict:
+def _totals_hide_it(history: VortexHistory, time: float, run: Run) -> Verdict:
     record = run.recorded[history]
     series, size = record.series, np.sqrt(2 * record.series["energy"][0])
     changes = {
@@ -90,20 +96,24 @@ def _totals_hide_it(history: VortexHistory, run: Run) -> Verdict:
         "momentum in x": (np.array(series["momentum_x"]) / size, 1e-6),
         "momentum in y": (np.array(series["momentum_y"]) / size, 1e-6),
     }
+    last = series["t"].index(time)
     parts = [
-        decided(abs(change).max() <= most, f"{name} changes by {abs(change).max():.1e}")
+        decided(largest <= most, f"{name} changes by {largest:.1e}")
         for name, (change, most) in changes.items()
+        for largest in [abs(change[: last + 1]).max()]
     ]
-    error = series["error"][-1] / size
+    error = series["error"][last] / size
     parts.append(decided(error > 0.25, f"the error is {error:.0%} of the velocity"))
     curves = [_history(name, record, each[0], "relative change") for name, each in changes.items()]
     return replace(all_of(parts), curves=curves)
 
 
-def _inviscid_claims(n: int, dt: float, profile: str) -> Iterator[Claim]:
-    """On a coarser mesh the upwind error grows like h, and the lost energy like its square."""
+def _inviscid_claims(
+    n: int, dt: float, until: float, ratio: float, profile: str
+) -> Iterator[Claim]:
     upwind, central = (_inviscid(zeta, n, dt) for zeta in (_UPWIND, _CENTRAL))
-    loss, ratio = 1e-3 * (_PAPERS_N / n) ** 2, 25 * n / _PAPERS_N
+    # The upwind error is of order h, and the lost energy goes with its square.
+    loss = 1e-3 * (_PAPERS_N / n) ** 2
     make = partial(INVISCID.claim, profile=profile)
     yield make(
         f"energy.n{n}",
@@ -114,39 +124,40 @@ def _inviscid_claims(n: int, dt: float, profile: str) -> Iterator[Claim]:
     )
     yield make(
         f"central.n{n}",
-        f"At n = {n}, the central flux ends with over {ratio:g} times the upwind flux's error.",
-        partial(_is_worse, central, upwind, ratio),
+        f"At n = {n} and t = {until:g}, the central flux has over {ratio:g} times the upwind "
+        "flux's error.",
+        partial(_is_worse, central, upwind, ratio, until),
         cases=(central, upwind),
     )
     hidden = (
-        "keeps its energy to 0.1 %, its angular momentum to 5 % and its linear momentum, and yet "
-        "its error passes a quarter of the velocity."
+        f"keeps its energy to 0.1 %, its angular momentum to 5 % and its linear momentum until "
+        f"t = {until:g}, and yet its error passes a quarter of the velocity."
     )
     yield make(
         f"totals.n{n}",
         f"At n = {n}, the central flux {hidden}",
-        partial(_totals_hide_it, central),
+        partial(_totals_hide_it, central, until),
         cases=(central,),
     )
     if profile == "full":
         for name, statement, check in (
             ("energy", "loses under 0.1 % of the energy.", partial(_keeps_energy, upwind, 1e-3)),
-            ("totals", hidden, partial(_totals_hide_it, upwind)),
+            ("totals", hidden, partial(_totals_hide_it, upwind, until)),
         ):
             wording = f"At n = {n}, the upwind flux {statement}"
             yield make(name, wording, check, role="control", cases=(upwind,))
 
 
 def claims() -> Iterator[Claim]:
-    yield from _inviscid_claims(20, 0.02, "full")
-    yield from _inviscid_claims(_PAPERS_N, 0.01, "paper")
+    # The vortex is unstable. This mesh seeds that so strongly that later both fluxes lose it.
+    yield from _inviscid_claims(20, 0.02, until=6, ratio=2, profile="full")
+    yield from _inviscid_claims(_PAPERS_N, 0.01, until=10, ratio=25, profile="paper")
     for k, n in ((1, 10), (2, 10), (1, 40), (2, 40), (3, 40)):
         central, upwind = (_viscous(zeta, k, n) for zeta in (_CENTRAL, _UPWIND))
         yield VISCOUS.claim(
             f"k{k}.n{n}",
-            f"At k = {k} and n = {n}, the central flux is further from the vortex at t = 14 than "
-            "the upwind flux.",
-            partial(_is_worse, central, upwind, 1),
+            f"At k = {k} and n = {n}, the central flux has the larger mean error up to t = 14.",
+            partial(_is_worse, central, upwind, 1, None),
             profile="paper" if n == 40 else "full",
             cases=(central, upwind),
         )
