@@ -121,19 +121,18 @@ def claims() -> Iterator[Claim]:
             partial(_has_steady_values, curved),
             profile="full",
         )
-    for name, role, profile, segments, stepper, dt in (
-        ("coarse", "claim", "full", 20, "bdf3", 0.005),
-        ("fine", "claim", "paper", 28, "bdf3", 0.0025),
-        ("bdf1", "control", "full", 20, "bdf1", 0.04),
+    for role, segments, stepper, dt in (
+        ("claim", 28, "bdf3", 0.005),
+        ("control", 20, "bdf1", 0.04),
     ):
         history, setting = _pulse(TaylorHood(order=4), segments, stepper, dt, (6,))
         yield PULSED.claim(
-            name,
+            stepper,
             f"With {setting}, the largest drag and lift and the last pressure "
             "difference are inside the bounds of Schaefer and Turek.",
-            partial(_is_inside_the_bounds, history, name == "coarse"),
+            partial(_is_inside_the_bounds, history, role == "claim"),
             role=role,
-            profile=profile,
+            profile="full",
             cases=(history,),
         )
     for name, role, profile, order, stepper, dt in (

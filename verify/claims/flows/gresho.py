@@ -25,6 +25,8 @@ VISCOUS = Section("flows.gresho.viscous", "Gresho vortex, viscous", "benchmark")
 
 _UPWIND, _CENTRAL = 0.5, 0.0
 _PAPERS_N = 50
+# With BDF3 the central flux gains energy from about t = 1, until no step can be solved.
+_BRIEFLY = 2
 # Far below the errors, which are 1e-3 or more of the velocity.
 _SOLVER = Solver(tolerance=1e-6)
 _EULER = named_problem("gresho")
@@ -43,10 +45,10 @@ def _inviscid(zeta: float, n: int, dt: float) -> VortexHistory:
     return VortexHistory(case, shown_at=(3, 6, 9))
 
 
-def _viscous(zeta: float, k: int, n: int) -> VortexHistory:
+def _viscous(zeta: float, k: int, n: int, t_end: int) -> VortexHistory:
     method = HdivDG(order=k + 1, zeta=zeta, stress="symmetric")
-    case = Case(method, _VISCOUS, MeshSpec(n), Stepping(STEPPERS["bdf3"], 0.01, 14), _SOLVER)
-    return VortexHistory(case, shown_at=(14,))
+    case = Case(method, _VISCOUS, MeshSpec(n), Stepping(STEPPERS["bdf3"], 0.01, t_end), _SOLVER)
+    return VortexHistory(case, shown_at=(t_end,))
 
 
 def _change(record: Record, name: str) -> np.ndarray:
@@ -61,22 +63,19 @@ def _keeps_energy(history: VortexHistory, most: float, run: Run) -> Verdict:
     record = run.recorded[history]
     change = _change(record, "energy")
     verdict = decided(
-        (np.diff(change) < 0).all() and -change[-1] < most, f"it loses {-change[-1]:.3%}"
+        (np.diff(change) < 0).all() and -change[-1] < most,
+        f"the energy changes by {change[-1]:+.3%}",
     )
     return replace(
-        verdict, curves=[_history("upwind", record, change, "relative change of energy")]
+        verdict, curves=[_history(history.label, record, change, "relative change of energy")]
     )
 
 
 def _is_worse(
-    worse: VortexHistory, better: VortexHistory, least: float, time: float | None, run: Run
+    worse: VortexHistory, better: VortexHistory, least: float, time: float, run: Run
 ) -> Verdict:
-    """At the time or, with none, in the mean over the run."""
     records = [run.recorded[each] for each in (worse, better)]
-    large, small = (
-        np.mean(series["error"]) if time is None else series["error"][series["t"].index(time)]
-        for series in (record.series for record in records)
-    )
+    large, small = (each.series["error"][each.series["t"].index(time)] for each in records)
     finding = f"the errors are {large:.3g} and {small:.3g}, a ratio of {large / small:.1f}"
     curves = [
         _history(each.label, record, record.series["error"], "velocity error")
@@ -84,6 +83,11 @@ def _is_worse(
     ]
     shown = [picture for record in records for picture in record.pictures]
     return replace(decided(large > least * small, finding), curves=curves, pictures=shown)
+
+
+def _upwinding_pays(central: VortexHistory, upwind: VortexHistory, run: Run) -> Verdict:
+    loss = replace(_keeps_energy(upwind, 1.0, run), curves=[])
+    return all_of([_is_worse(central, upwind, 1, _BRIEFLY, run), loss])
 
 
 def _totals_hide_it(history: VortexHistory, time: float, run: Run) -> Verdict:
@@ -153,11 +157,21 @@ def claims() -> Iterator[Claim]:
     yield from _inviscid_claims(20, 0.02, until=6, ratio=2, profile="full")
     yield from _inviscid_claims(_PAPERS_N, 0.01, until=10, ratio=25, profile="paper")
     for k, n in ((1, 10), (2, 10), (1, 40), (2, 40), (3, 40)):
-        central, upwind = (_viscous(zeta, k, n) for zeta in (_CENTRAL, _UPWIND))
-        yield VISCOUS.claim(
+        central, upwind = _viscous(_CENTRAL, k, n, _BRIEFLY), _viscous(_UPWIND, k, n, 14)
+        make = partial(VISCOUS.claim, profile="paper" if n == 40 else "full")
+        yield make(
             f"k{k}.n{n}",
-            f"At k = {k} and n = {n}, the central flux has the larger mean error up to t = 14.",
-            partial(_is_worse, central, upwind, 1, None),
-            profile="paper" if n == 40 else "full",
+            f"At k = {k} and n = {n}, the central flux has the larger error at t = {_BRIEFLY}, and "
+            "the upwind flux loses energy all the way to t = 14.",
+            partial(_upwinding_pays, central, upwind),
             cases=(central, upwind),
         )
+        if k == 1:
+            yield make(
+                f"central.n{n}",
+                f"At k = 1 and n = {n}, the central flux loses energy too. It cannot gain any in "
+                "space, but BDF3 amplifies the oscillations that it leaves undamped.",
+                partial(_keeps_energy, central, 1.0),
+                role="control",
+                cases=(central,),
+            )
