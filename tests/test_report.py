@@ -99,7 +99,7 @@ def test_a_formula_is_drawn_on_the_page_and_left_to_the_notebooks_viewer(folder)
 
 def test_the_matrix_tells_promises_from_findings(folder):
     (row,) = csv.DictReader((folder / "tables/methods.csv").read_text().splitlines())
-    expected = [f"'{HOSTILE}", "3.0", "not run", "not run", "yes*", "no", "refuted", "400"]
+    expected = [f"'{HOSTILE}", "3.0", "not run", "not run", "not refuted", "no", "refuted", "400"]
     assert list(row.values()) == expected
 
 

@@ -29,8 +29,14 @@ def png(figure: Figure) -> bytes:
     size = tuple(int(inches * _DPI) for inches in figure.get_size_inches())
     image = Image.frombytes("RGBA", (size[0], size[1]), buffer.getvalue()).convert("RGB")
     # A palette makes the file a third of the size.
-    buffer = BytesIO()
-    image.quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(buffer, "png")
+    # The fast one would put bands into a field, which could pass for jumps.
+    fields = any(axes.images for axes in figure.axes)
+    method = Image.Quantize.MAXCOVERAGE if fields else Image.Quantize.FASTOCTREE
+    indexed, buffer = image.quantize(255, method), BytesIO()
+    palette, corner = indexed.getpalette() or [], 3 * indexed.tobytes()[0]
+    palette[corner : corner + 3] = image.tobytes()[:3]  # The background keeps its exact colour.
+    indexed.putpalette(palette)
+    indexed.save(buffer, "png")
     return buffer.getvalue()
 
 
@@ -43,11 +49,9 @@ def vector(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def _panels(
-    count: int, height: float = 3.2, reserved: float = 0, most_columns: int = _COLUMNS
-) -> tuple[Figure, list[Axes]]:
+def _panels(count: int, height: float = 3.2, reserved: float = 0) -> tuple[Figure, list[Axes]]:
     """`reserved` is the width of a strip on the right, for a legend."""
-    columns = min(count, most_columns)
+    columns = min(count, _COLUMNS)
     rows = math.ceil(count / columns)
     width = 11 / max(columns, 2) * columns + (reserved if columns == 1 else 0)
     figure = Figure(figsize=(width, height * rows))
@@ -135,7 +139,7 @@ def cost_figure(methods: Mapping[str, Sequence[Mapping[str, Any]]], cost: str) -
         name: ([level[cost] for level in levels], [level["velocity error"] for level in levels])
         for name, levels in methods.items()
     }
-    figure, panels = _panels(count, height=4.0, most_columns=2 if count == 4 else _COLUMNS)
+    figure, panels = _panels(count, height=4.6)
     for index, axes in enumerate(panels):
         for line in lines.values():
             axes.loglog(*line, color="#dddddd", linewidth=0.8)
@@ -143,8 +147,16 @@ def cost_figure(methods: Mapping[str, Sequence[Mapping[str, Any]]], cost: str) -
             names[index * share :][:share], _COLOURS, _MARKERS, strict=False
         ):
             axes.loglog(*lines[name], color=colour, marker=marker, mfc="none", ms=6, label=name)
-        _finish(axes, "", cost, "velocity error in L2", _round_ticks(*axes.get_xlim()))
-        _plain(axes.legend(fontsize=8, loc="lower left"))
+        ticks = _round_ticks(*axes.get_xlim())
+        _finish(axes, "", cost, "velocity error in L2", ticks)
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        left, bottom, width, height = axes.get_position().bounds
+        axes.set_position((left, bottom, width, 0.84 * height))
+        _plain(
+            axes.legend(
+                fontsize=8, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False
+            )
+        )
     return figure
 
 

@@ -23,8 +23,8 @@ _MATRIX = """\
 
 Every entry is measured, with the method's default parameters. The orders are the last rates of \
 $\\| u - u_h \\|$, $\\| \\nabla (u - u_h) \\|$ and $\\| p - p_h \\|$ on one steady Navier-Stokes \
-flow, and the dofs are those left after static condensation at $n = 32$. A star marks a property \
-that held in the drawn cases, but that the method does not promise."""
+flow, and the dofs are those of the global system at $n = 32$, less any that are condensed here. \
+"Not refuted" is a property that the method does not promise, and that no drawn case broke."""
 _COST = """\
 ## Error against cost
 

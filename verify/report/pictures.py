@@ -17,7 +17,7 @@ _LEFT, _RIGHT, _BELOW, _ABOVE = 0.45, 0.85, 0.3, 0.3
 def picture_figure(pictures: Sequence[Picture]) -> Figure:
     """Three to a row or, for long domains, one."""
     aspect = max(abs(p.bounds[3] - p.bounds[2]) / (p.bounds[1] - p.bounds[0]) for p in pictures)
-    columns = 3 if aspect > 0.45 else 1
+    columns = 3 if aspect > 0.3 else 1
     rows, span = math.ceil(len(pictures) / columns), _WIDTH / columns
     inner = span - _LEFT - _RIGHT
     row_height = inner * aspect + _BELOW + _ABOVE

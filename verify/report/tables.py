@@ -16,6 +16,7 @@ _PROPERTIES = {
     "momentum": "keeps momentum",
     "inf-sup": "inf-sup stable",
 }
+_UNMEASURABLE = {"SingularSystem": "singular", "InputError": "no such test"}
 
 
 class Marked(str):
@@ -93,7 +94,9 @@ def _finding(claim: ClaimResult | None) -> Value:
     if not claim.as_expected:
         return marked(claim.outcome, "bad")
     if claim.outcome == "confirmed":
-        return marked("yes" if claim.role == "claim" else "yes*", "good")
+        return marked("yes", "good") if claim.role == "claim" else "not refuted"
+    if (exception := claim.evidence.values.get("exception")) in _UNMEASURABLE:
+        return _UNMEASURABLE[str(exception)]
     return "no" if claim.outcome == "refuted" else marked("undecided", "open")
 
 

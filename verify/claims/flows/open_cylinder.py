@@ -9,6 +9,7 @@ import numpy as np
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.flows.evidence import agrees, trace
 from verify.claims.flows.studies import CylinderHistory
+from verify.judge.picture import Picture
 from verify.judge.verdict import Outcome, Verdict, all_of, decided
 from verify.measure.case import Case
 from verify.methods.ipm import IPM
@@ -46,6 +47,12 @@ def _last(history: CylinderHistory, run: Run) -> list[np.ndarray]:
     return [np.array(series[name])[late] for name in ("t", "drag", "lift")]
 
 
+def _labelled(history: CylinderHistory, run: Run) -> list[Picture]:
+    case, shown = history.case, run.recorded[history].pictures
+    flow = f"Re={1 / case.problem.nu:g}, k={case.method.order}"
+    return [replace(each, label=f"{flow}: {each.label.partition(': ')[2]}") for each in shown]
+
+
 def _settles(history: CylinderHistory, separates: bool, run: Run) -> Verdict:
     record, (_, drag, lift) = run.recorded[history], _last(history, run)
     swing = max(np.ptp(drag), np.ptp(lift)) / drag[-1]
@@ -55,7 +62,7 @@ def _settles(history: CylinderHistory, separates: bool, run: Run) -> Verdict:
         decided(swing < _STILL, f"the force swings by {swing:.1e} of the drag"),
         decided((length > 0) == separates, f"the flow runs backwards for {length:.2f} diameters"),
     ]
-    return replace(all_of(parts), pictures=record.pictures)
+    return replace(all_of(parts), pictures=_labelled(history, run))
 
 
 def _sheds(history: CylinderHistory, run: Run) -> Verdict:
@@ -71,7 +78,7 @@ def _sheds(history: CylinderHistory, run: Run) -> Verdict:
         verdict = agrees({"Strouhal number": (1 / periods.mean(), _STROUHAL)}, 0.03)
     lifts = [2 * force for force in record.series["lift"]]
     curve = trace("lift", record.series["t"], lifts, "t", "coefficient")
-    return replace(verdict, curves=[curve], pictures=record.pictures)
+    return replace(verdict, curves=[curve], pictures=_labelled(history, run))
 
 
 def _without_pictures(check: partial[Verdict], run: Run) -> Verdict:
