@@ -86,18 +86,19 @@ def claims() -> Iterator[Claim]:
             "experiment, and at 800 by more than 10 %.",
             partial(_departs_from_armaly, sweep),
         )
-        if sweep is not linear:
-            yield make(
-                f"gartling.{name}",
-                f"With {size} rectangles, at Re = 800 both eddies begin and end within 2 % of "
-                "Gartling's.",
-                partial(_has_lengths, sweep, 800, gartling),
-            )
+        yield make(
+            f"gartling.{name}",
+            f"With {size} rectangles, at Re = 800 both eddies begin and end within 2 % of "
+            "Gartling's.",
+            partial(_has_lengths, sweep, 800, gartling),
+        )
     yield STEP.claim(
         "bubble.k1",
         "With k = 1 on 300 x 30 rectangles, at Re = 800 the secondary bubble runs from 10.4 to "
         "20.1 step heights, to 2 %.",
         partial(_has_lengths, linear, 800, _PRINTED_BUBBLE),
+        # Ours is where the wall shear turns. The paper may have read its own off the streamlines.
+        role="open",
         profile="paper",
         cases=(linear,),
     )
