@@ -106,6 +106,7 @@ def test_the_matrix_tells_promises_from_findings(folder):
 def test_latex_tables_escape_their_text(folder):
     table = (folder / "tables/p-table-1.tex").read_text()
     assert all(rule in table for rule in (r"\toprule", r"\midrule", r"\bottomrule"))
+    assert "run & n & dofs & printed & computed & agreement" in table
     assert r"\$\textbackslash{}oops\$ 5\% a\_b & 10 & 901 & 1.00e-3 & 1.007e-03 & +0.70\%" in table
 
 

@@ -81,8 +81,11 @@ def _latex(rows: Rows) -> str:
         # A bracket or star would be read as an argument of the line break before it.
         return re.sub(r"^[\[*]", r"{\g<0>}", " & ".join(texts)) + r" \\"
 
-    lines = [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\toprule", line(columns), r"\midrule"]
-    lines += [line(map(row.get, columns)) for row in rows]
+    # On one line, headings such as "velocity, printed" make a table wider than a page.
+    upper, _, lower = zip(*(column.rpartition(", ") for column in columns), strict=True)
+    lines = [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\toprule"]
+    lines += [line(upper)] if any(upper) else []
+    lines += [line(lower), r"\midrule", *(line(map(row.get, columns)) for row in rows)]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
