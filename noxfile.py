@@ -21,8 +21,10 @@ figure.savefig("docs/table.png", dpi=80, metadata={"Software": None})
 """
 
 
-def _install(session: nox.Session, extras: str = "") -> None:
-    session.install(*_PIP_OPTIONS, "--editable", f".{extras}")
+def _install(session: nox.Session, extras: str = "", source: str | None = None) -> None:
+    # Containers often set this, and then every worker would compile the libraries anew.
+    session.env["PYTHONDONTWRITEBYTECODE"] = ""
+    session.install(*_PIP_OPTIONS, *([source] if source else ["--editable", f".{extras}"]))
 
 
 @nox.session
@@ -62,7 +64,7 @@ def package(session: nox.Session) -> None:
         (wheel,) = Path().glob("*.whl")
         for source in (str(wheel), f"git+{checkout.as_uri()}"):
             session.run("pip", "uninstall", "--quiet", "--yes", "flowverify")
-            session.install(*_PIP_OPTIONS, source)
+            _install(session, source=source)
             session.run("flowverify", "run", *claims, "--no-cache")
             session.run("flowverify", "check", variant, "--only", "exactness", "--no-cache")
 

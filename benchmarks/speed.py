@@ -23,7 +23,6 @@ _LIKE_THE_PEER = {
 _REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
 _FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 10), ("hdiv-dg", 2, 10))
 _AGREEMENT = 1e-5
-_CLAIMS = ("chen-williams", "chen-li", "labeur-wells")
 
 
 def _output(*words: object) -> dict[str, Any]:
@@ -125,11 +124,11 @@ def scaling() -> bool:
 
 
 def workers() -> bool:
-    """Wall time of three papers' quick claims, report included. It needs two idle cores."""
+    """Wall time of the quick profile, report included. It needs two idle cores."""
     with tempfile.TemporaryDirectory() as folder:
 
         def run(*options: str) -> tuple[float, list[object]]:
-            words = [sys.executable, "-m", "verify", "run", *_CLAIMS, "--json", "--out", folder]
+            words = [sys.executable, "-m", "verify", "run", "--json", "--out", folder]
             environment, start = os.environ | {"FLOWVERIFY_CACHE": folder}, time.perf_counter()
             done = subprocess.run(
                 [*words, *options], env=environment, capture_output=True, check=True
