@@ -1,6 +1,7 @@
 """Plots of evidence. Series differ by marker as well as by colour."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from io import BytesIO
 from itertools import cycle
@@ -21,6 +22,7 @@ _MARKERS = "osD^vP<>X"
 _DASHES = ("-", "--", ":", "-.")
 _COLUMNS = 3
 _DPI = 90
+_LEGEND_WIDTH = 36
 
 
 def png(figure: Figure) -> bytes:
@@ -77,7 +79,7 @@ def _finish(axes: Axes, title: str, x_label: str, y_label: str, ticks: Sequence[
     # Matplotlib's own logarithmic labels are typeset as formulas, at many times the cost.
     if axes.get_xscale() == "log":
         ticks = ticks if len(ticks) <= 6 else _round_ticks(*axes.get_xlim())
-        axes.set_xticks(ticks, [_tick(value) for value in ticks])
+        axes.set_xticks(ticks, _tick_labels(ticks))
     if axes.get_yscale() == "log":
         heights = _round_ticks(*axes.get_ylim())
         axes.set_yticks(heights, [f"{height:.0e}".replace("e-0", "e-") for height in heights])
@@ -98,10 +100,15 @@ def _round_ticks(low: float, high: float) -> list[float]:
     return ticks[:: 1 + len(ticks) // 8]
 
 
-def _tick(value: float) -> str:
-    whole = round(1 / value)
-    is_fraction = 1 < whole < 5000 and math.isclose(whole * value, 1) and math.log10(whole) % 1
-    return f"1/{whole}" if is_fraction else f"{value:.6g}" if value >= 1000 else f"{value:.3g}"
+def _tick_labels(ticks: Sequence[float]) -> list[str]:
+    """All as fractions, if they are such as 1/10 and 1/20, or else none."""
+    wholes = [round(1 / tick) for tick in ticks]
+    if any(whole and math.log10(whole) % 1 for whole in wholes) and all(
+        whole < 5000 and math.isclose(whole * tick, 1)
+        for whole, tick in zip(wholes, ticks, strict=True)
+    ):
+        return [f"1/{whole}".removesuffix("/1") for whole in wholes]
+    return [f"{tick:.6g}" if tick >= 1000 else f"{tick:.3g}" for tick in ticks]
 
 
 def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
@@ -166,7 +173,8 @@ def _draw(axes: Axes, curve: Curve, colour: str, marker: str, dashes: str, trian
         if any(value > 0 for value in curve.y):
             axes.set_yscale("log", nonpositive="mask")
     style: dict[str, Any] = {"marker": marker} if len(curve.x) <= 30 else {"linestyle": dashes}
-    axes.plot(curve.x, curve.y, color=colour, mfc="white", ms=5, label=curve.label, **style)
+    label = textwrap.fill(curve.label, _LEGEND_WIDTH)
+    axes.plot(curve.x, curve.y, color=colour, mfc="white", ms=5, label=label, **style)
     used = [curve.x[i] for i in curve.used], [curve.y[i] for i in curve.used]
     axes.plot(*used, color=colour, marker=marker, ms=5, linestyle="none")
     if curve.expected_slope == 0:
