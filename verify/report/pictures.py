@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize, TwoSlopeNorm
+from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
 
 from verify.judge.picture import Picture
@@ -31,7 +31,8 @@ def picture_figure(pictures: Sequence[Picture]) -> Figure:
         image = axes.imshow(
             picture.values(),
             cmap="RdBu_r" if signed else "cividis",
-            norm=TwoSlopeNorm(0, picture.low, picture.high)
+            # One scale for both signs: with two, a faint patch could look as strong as the peak.
+            norm=CenteredNorm(0, max(-picture.low, picture.high))
             if signed
             else Normalize(picture.low, picture.high),
             origin="lower",
@@ -45,7 +46,9 @@ def picture_figure(pictures: Sequence[Picture]) -> Figure:
         axes.tick_params(labelsize=8)
         if picture.low < picture.high:
             box = ((left + inner + 0.08) / width, bottom / height, 0.1 / width, tall / height)
-            ticks = [picture.low, *([0] if signed else []), picture.high]
+            apart = min(-picture.low, picture.high) > 0.2 * (picture.high - picture.low)
+            ticks = [picture.low, *([0] if apart else []), picture.high]
             bar = figure.colorbar(image, figure.add_axes(box), ticks=ticks, format="{x:.3g}")
+            bar.ax.set_ylim(picture.low, picture.high)
             bar.ax.tick_params(labelsize=8)
     return figure

@@ -94,6 +94,7 @@ def _is_inside_the_bounds(history: CylinderHistory, drawn: bool, run: Run) -> Ve
 def _has_a_street(history: CylinderHistory, drawn: bool, run: Run) -> Verdict:
     record = run.recorded[history]
     lines = {time: record.series[f"v at t={time}"] for time in (2, 6)}
+    setting = f"order {history.case.method.order}, "
     early, late = map(_reversals, lines.values())
     finding = f"the cross flow behind the cylinder turns {early} times at t=2, and {late} at t=6"
     return replace(
@@ -101,7 +102,7 @@ def _has_a_street(history: CylinderHistory, drawn: bool, run: Run) -> Verdict:
         curves=[
             trace(f"t={t}", record.series["x"], v, "x", "v at y=0.2") for t, v in lines.items()
         ],
-        pictures=record.pictures if drawn else [],
+        pictures=[replace(p, label=setting + p.label) for p in record.pictures if drawn],
     )
 
 

@@ -81,7 +81,8 @@ def _is_worse(
         _history(each.label, record, record.series["error"], "velocity error")
         for each, record in zip((worse, better), records, strict=True)
     ]
-    shown = [picture for record in records for picture in record.pictures]
+    size = f"n={worse.case.mesh.n}, "
+    shown = [replace(p, label=size + p.label) for record in records for p in record.pictures]
     return replace(decided(large > least * small, finding), curves=curves, pictures=shown)
 
 
