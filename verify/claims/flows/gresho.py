@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from verify.claims.claim import Claim, Run, Section
+from verify.claims.flows.amplification import damps_every_wave
 from verify.claims.flows.evidence import trace
 from verify.claims.flows.studies import VortexHistory
 from verify.claims.study import Record
@@ -18,15 +19,13 @@ from verify.problems.catalogue import named_problem
 from verify.problems.meshes import MeshSpec
 from verify.solve.registry import STEPPERS
 from verify.solve.stage import Solver
-from verify.solve.steppers import Stepping
+from verify.solve.steppers import BDF, Stepping
 
 INVISCID = Section("flows.gresho.inviscid", "Gresho vortex, inviscid", "benchmark")
 VISCOUS = Section("flows.gresho.viscous", "Gresho vortex, viscous", "benchmark")
 
 _UPWIND, _CENTRAL = 0.5, 0.0
 _PAPERS_N = 50
-# With BDF3 the central flux gains energy from about t = 1, until no step can be solved.
-_BRIEFLY = 2
 # Far below the errors, which are 1e-3 or more of the velocity.
 _SOLVER = Solver(tolerance=1e-6)
 _EULER = named_problem("gresho")
@@ -45,9 +44,9 @@ def _inviscid(zeta: float, n: int, dt: float) -> VortexHistory:
     return VortexHistory(case, shown_at=(3, 6, 9))
 
 
-def _viscous(zeta: float, k: int, n: int, t_end: int) -> VortexHistory:
+def _viscous(zeta: float, k: int, n: int, t_end: int, stepper: str = "bdf3") -> VortexHistory:
     method = HdivDG(order=k + 1, zeta=zeta, stress="symmetric")
-    case = Case(method, _VISCOUS, MeshSpec(n), Stepping(STEPPERS["bdf3"], 0.01, t_end), _SOLVER)
+    case = Case(method, _VISCOUS, MeshSpec(n), Stepping(STEPPERS[stepper], 0.01, t_end), _SOLVER)
     return VortexHistory(case, shown_at=(t_end,))
 
 
@@ -88,7 +87,7 @@ def _is_worse(
 
 def _upwinding_pays(central: VortexHistory, upwind: VortexHistory, run: Run) -> Verdict:
     loss = replace(_keeps_energy(upwind, 1.0, run), curves=[])
-    return all_of([_is_worse(central, upwind, 1, _BRIEFLY, run), loss])
+    return all_of([_is_worse(central, upwind, 1, central.shown_at[-1], run), loss])
 
 
 def _totals_hide_it(history: VortexHistory, time: float, run: Run) -> Verdict:
@@ -153,26 +152,54 @@ def _inviscid_claims(
             yield make(name, wording, check, role="control", cases=(upwind,))
 
 
+def _viscous_claims() -> Iterator[Claim]:
+    """BDF3 is not A-stable, and in time it ruins most of these runs. They stop before that."""
+    for k, n, stepper, compared, t_end in (
+        (1, 10, "bdf3", 2, 14),
+        (2, 10, "bdf3", 2, 14),
+        (1, 40, "bdf3", 1, 1),
+        (2, 40, "bdf3", 1, 1),
+        (3, 40, "bdf3", 1, 1),
+        (1, 40, "bdf2", 14, 14),
+    ):
+        central = _viscous(_CENTRAL, k, n, compared, stepper)
+        upwind = _viscous(_UPWIND, k, n, t_end, stepper)
+        yield VISCOUS.claim(
+            f"{stepper}.k{k}.n{n}",
+            f"With {stepper}, k = {k} and n = {n}, the central flux has the larger error at "
+            f"t = {compared}, and the upwind flux loses energy all the way to t = {t_end}.",
+            partial(_upwinding_pays, central, upwind),
+            profile="paper" if n == 40 else "full",
+            cases=(central, upwind),
+        )
+    for flux, zeta, n, t_end in (
+        ("central", _CENTRAL, 10, 2),
+        ("central", _CENTRAL, 40, 2),
+        ("upwind", _UPWIND, 40, 14),
+    ):
+        history = _viscous(zeta, 1, n, t_end)
+        yield VISCOUS.claim(
+            f"{flux}.n{n}",
+            f"With bdf3, k = 1 and n = {n}, the {flux} flux loses energy all the way to "
+            f"t = {t_end}. It cannot gain any in space, but BDF3 amplifies weakly damped waves.",
+            partial(_keeps_energy, history, 1.0),
+            role="control",
+            profile="paper" if n == 40 else "full",
+            cases=(history,),
+        )
+    for make, name in ((VISCOUS.claim, "bdf2"), (VISCOUS.control, "bdf3")):
+        stepper_itself = STEPPERS[name]
+        assert isinstance(stepper_itself, BDF)
+        yield make(
+            f"waves.{name}",
+            f"In 1D, at the paper's Courant number 0.4, {name} amplifies no wave of quadratic "
+            "upwind DG.",
+            partial(damps_every_wave, stepper_itself, 2, 0.4),
+        )
+
+
 def claims() -> Iterator[Claim]:
     # The vortex is unstable. This mesh seeds that so strongly that later both fluxes lose it.
     yield from _inviscid_claims(20, 0.02, until=6, ratio=2, profile="full")
     yield from _inviscid_claims(_PAPERS_N, 0.01, until=10, ratio=25, profile="paper")
-    for k, n in ((1, 10), (2, 10), (1, 40), (2, 40), (3, 40)):
-        central, upwind = _viscous(_CENTRAL, k, n, _BRIEFLY), _viscous(_UPWIND, k, n, 14)
-        make = partial(VISCOUS.claim, profile="paper" if n == 40 else "full")
-        yield make(
-            f"k{k}.n{n}",
-            f"At k = {k} and n = {n}, the central flux has the larger error at t = {_BRIEFLY}, and "
-            "the upwind flux loses energy all the way to t = 14.",
-            partial(_upwinding_pays, central, upwind),
-            cases=(central, upwind),
-        )
-        if k == 1:
-            yield make(
-                f"central.n{n}",
-                f"At k = 1 and n = {n}, the central flux loses energy too. It cannot gain any in "
-                "space, but BDF3 amplifies the oscillations that it leaves undamped.",
-                partial(_keeps_energy, central, 1.0),
-                role="control",
-                cases=(central,),
-            )
+    yield from _viscous_claims()
