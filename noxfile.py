@@ -13,7 +13,6 @@ nox.options.sessions = ["lint", "tests", "verify"]
 _PIP_OPTIONS = ("--quiet", "--no-compile", "--constraint", str(Path("constraints.txt").resolve()))
 
 _PACKAGED_CLAIMS = ("chen-williams.table1.delta0.k1.n10", "chen-li.gresho")
-_REPORTED = ("*",)
 _README_PICTURE = """
 from verify.report.api import Report
 figure = Report.load("reports/results.json").section("chen-williams", "Table 1").figures[0]
@@ -73,8 +72,8 @@ def package(session: nox.Session) -> None:
 def reports(session: nox.Session) -> None:
     """Regenerate reports/, and the README's picture."""
     _install(session)
-    also = [word for pattern in _REPORTED for word in ("--also", pattern)]
-    session.run("flowverify", "run", *also, "--out", "build/reports", *session.posargs)
+    every_claim = ("--profile", "full", "--also", "*")
+    session.run("flowverify", "run", *every_claim, "--out", "build/reports", *session.posargs)
     session.run(
         "flowverify", "report", "build/reports/results.json", "--for-git", "--out", "reports"
     )
