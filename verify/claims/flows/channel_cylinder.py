@@ -9,7 +9,7 @@ import numpy as np
 import reference_data
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.flows.drawing import pictures
-from verify.claims.flows.evidence import agrees, trace, within
+from verify.claims.flows.evidence import agrees, prefixed, trace, within
 from verify.claims.flows.studies import CylinderHistory
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.case import Case
@@ -94,7 +94,6 @@ def _is_inside_the_bounds(history: CylinderHistory, drawn: bool, run: Run) -> Ve
 def _has_a_street(history: CylinderHistory, drawn: bool, run: Run) -> Verdict:
     record = run.recorded[history]
     lines = {time: record.series[f"v at t={time}"] for time in (2, 6)}
-    setting = f"order {history.case.method.order}, "
     early, late = map(_reversals, lines.values())
     finding = f"the cross flow behind the cylinder turns {early} times at t=2, and {late} at t=6"
     return replace(
@@ -102,7 +101,7 @@ def _has_a_street(history: CylinderHistory, drawn: bool, run: Run) -> Verdict:
         curves=[
             trace(f"t={t}", record.series["x"], v, "x", "v at y=0.2") for t, v in lines.items()
         ],
-        pictures=[replace(p, label=setting + p.label) for p in record.pictures if drawn],
+        pictures=prefixed(f"order {history.case.method.order}", record.pictures) if drawn else [],
     )
 
 

@@ -1,7 +1,9 @@
 """Benchmark values against published ones."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from verify.judge.picture import Picture
 from verify.judge.verdict import Curve, Value, Verdict, decided
 
 
@@ -41,3 +43,8 @@ def trace(label: str, x: Sequence[float], y: Sequence[float], x_label: str, y_la
     every = 1 + len(x) // 800
     short = ([float(f"{value:.5g}") for value in values[::every]] for values in (x, y))
     return Curve(label, next(short), next(short), x_label, y_label, logarithmic=False)
+
+
+def prefixed(setting: str, pictures: list[Picture]) -> list[Picture]:
+    """Tells the pictures of one run from those of another on the same page."""
+    return [replace(picture, label=f"{setting}, {picture.label}") for picture in pictures]

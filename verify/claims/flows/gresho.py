@@ -9,7 +9,7 @@ import sympy as sp
 
 from verify.claims.claim import Claim, Run, Section
 from verify.claims.flows.amplification import damps_every_wave
-from verify.claims.flows.evidence import trace
+from verify.claims.flows.evidence import prefixed, trace
 from verify.claims.flows.studies import VortexHistory
 from verify.claims.study import Record
 from verify.judge.verdict import Curve, Verdict, all_of, decided
@@ -80,8 +80,7 @@ def _is_worse(
         _history(each.label, record, record.series["error"], "velocity error")
         for each, record in zip((worse, better), records, strict=True)
     ]
-    size = f"n={worse.case.mesh.n}, "
-    shown = [replace(p, label=size + p.label) for record in records for p in record.pictures]
+    shown = prefixed(f"n={worse.case.mesh.n}", records[0].pictures + records[1].pictures)
     return replace(decided(large > least * small, finding), curves=curves, pictures=shown)
 
 
@@ -153,7 +152,7 @@ def _inviscid_claims(
 
 
 def _viscous_claims() -> Iterator[Claim]:
-    """BDF3 is not A-stable, and in time it ruins most of these runs. They stop before that."""
+    """BDF3 is not A-stable. With it, the central flux is worse mainly as it damps no waves."""
     for k, n, stepper, compared, t_end in (
         (1, 10, "bdf3", 2, 14),
         (2, 10, "bdf3", 2, 14),
