@@ -7,7 +7,7 @@ from functools import partial
 import psutil
 import pytest
 
-from verify.run import workers
+from verify.run import worker, workers
 from verify.run.workers import Task, run_tasks
 
 
@@ -42,6 +42,19 @@ def test_a_hang_is_stopped_and_the_rest_finish():
 def test_workers_have_one_thread(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     assert run({0: partial(os.getenv, "OPENBLAS_NUM_THREADS")})[0].value == "1"
+
+
+def test_a_long_task_leaves_no_garbage_to_the_next():
+    leaves_a_cycle = (
+        "import gc, sys, time, weakref; gc.disable()\n"
+        "class Matrix: pass\n"
+        "matrix = Matrix(); matrix.owner = matrix; sys.left = weakref.ref(matrix); del matrix\n"
+        f"end = time.process_time() + {worker._COLLECT_AFTER}\n"
+        "while time.process_time() < end: pass"
+    )
+    is_freed = partial(eval, "__import__('sys').left() is None")
+    done = run({"long": partial(exec, leaves_a_cycle, {}), "next": is_freed}, jobs=1)
+    assert done["next"].value is True
 
 
 def test_memory_decides_what_runs_together_and_what_runs_at_all(monkeypatch, tmp_path):

@@ -14,6 +14,9 @@ from typing import BinaryIO
 
 from manufactured.errors import describe
 
+# In CPU seconds. A collection costs a sixth of a typical small task, which leaves little to free.
+_COLLECT_AFTER = 2.0
+
 
 def _listen(requests: BinaryIO, queue: "SimpleQueue[bytes]") -> None:
     """The pipe closes when the parent ends, however it ends, and no worker may outlive that."""
@@ -45,17 +48,18 @@ def serve() -> None:
     for module in sys.argv[1:]:
         with suppress(Exception):  # A task that needs it says why not.
             import_module(module)
-    loaded = 0
+    loaded, collected = 0, 0.0
     while True:
         pickle.dump(_answer(queue.get()), answers)
         answers.flush()
         sys.stdout.flush()
-        # A solve's matrices are in reference cycles. With the libraries' own objects set aside,
-        # collecting after every task costs little.
-        gc.collect()
+        if time.process_time() - collected < _COLLECT_AFTER:
+            continue
+        gc.collect()  # A solve's matrices are in reference cycles.
+        collected = time.process_time()
         if len(sys.modules) > loaded + 100:
             loaded = len(sys.modules)
-            gc.freeze()
+            gc.freeze()  # Later collections then pass over the libraries' own objects.
 
 
 if __name__ == "__main__":
