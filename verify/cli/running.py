@@ -1,5 +1,6 @@
 """The commands `run` and `report`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -33,13 +34,14 @@ def run(
     """Check claims, and write the report."""
     require_writable(out)
     jobs = jobs or available_cores()
-    spares = 0 if scheduler else min(jobs, available_cores()) - 1
+    spares = 0 if scheduler else min(jobs, available_cores() - 1)
     with warming_up(spares, "verify.claims.registry"), progress_bar("checking") as progress:
         from verify.claims.claim import Run
         from verify.claims.registry import select
         from verify.report.writer import write_report
         from verify.run.runner import BuiltIn, Execution, run_claims
 
+        gc.freeze()  # Or the libraries' objects are all collected at exit.
         how = Execution(jobs, not no_cache, scheduler, timeout, progress)
         further = {claim.id for claim in select(also)} if also else set()
         selected = select([*patterns, *(also or [])] if patterns else [])

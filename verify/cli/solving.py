@@ -1,5 +1,6 @@
 """The commands `solve`, `converge` and `infsup`."""
 
+import gc
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -142,6 +143,9 @@ def _cases(
     from verify.problems.meshes import mesh_family
     from verify.solve.stage import Solver
 
+    # Collecting the libraries at exit is a fifth of a small solve. A user's variant loads after
+    # this, so the files that it leaves open are still flushed.
+    gc.freeze()
     own, for_stepper = choices.split_settings(settings, order)
     chosen, posed = choices.choose_method(method, own), load_problem(problem, nu)
     stepping = choices.choose_stepping(posed, stepper, dt, t_end, for_stepper)

@@ -79,7 +79,7 @@ def _rendered(results: Results, jobs: int, cache: Cache) -> dict[str, str]:
     documents: dict[str, str] = {}
     missing: dict[str, Callable[[], dict[str, str]]] = {}
     papers = sorted(results.papers, key=lambda p: -sum(c.paper == p.key for c in results.claims))
-    for paper in (*papers, None):
+    for paper in (None, *papers):  # The short ones last, so that the workers end together.
         shown = results
         if paper is not None:
             claims = [claim for claim in results.claims if claim.paper == paper.key]

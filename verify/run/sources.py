@@ -24,7 +24,14 @@ def all_modules() -> list[str]:
 
 def stamp(files: Iterable[Path]) -> list[int | None]:
     """Changes with any edit to these, and is far quicker to get than a digest."""
-    return [path.stat().st_mtime_ns if path.exists() else None for path in files]
+    return [_modified(path) for path in files]
+
+
+def _modified(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return None
 
 
 def files_behind(modules: Iterable[str]) -> list[Path]:
