@@ -82,7 +82,7 @@ def reports(session: nox.Session) -> None:
 
 @nox.session
 def benchmark(session: nox.Session) -> None:
-    """Speed and memory. `-- peer`, `families`, `scaling` or `workers` runs one part."""
+    """Speed and memory. `-- peer`, `families`, `scaling`, `workers` or `grid` runs one part."""
     _install(session)
     session.run("python", "-m", "benchmarks.speed", *session.posargs)
 

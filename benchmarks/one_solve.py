@@ -1,4 +1,4 @@
-"""`flowverify solve`, with its CPU time, peak memory and time in the linear solver added."""
+"""`flowverify solve`, with its peak memory and time in the linear solver added."""
 
 import json
 import resource
@@ -40,12 +40,7 @@ def measured(words: list[str]) -> dict[str, Any]:
     with redirect_stdout(StringIO()) as printed, suppress(SystemExit):
         main(["solve", *words, "--json"])
     peak = _peak_gigabytes()
-    usage = {
-        "seconds": time.process_time(),
-        "in_solver": in_solver,
-        "peak": peak,
-        "added": peak - loaded,
-    }
+    usage = {"in_solver": in_solver, "peak": peak, "added": peak - loaded}
     return json.loads(printed.getvalue()) | usage
 
 

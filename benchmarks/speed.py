@@ -1,17 +1,19 @@
-"""Speed and memory, as ratios within one run. Name the parts to run, or none for all."""
+"""Speed and memory, as ratios within one run. Name parts, or none for all but `grid`."""
 
 import json
 import math
 import os
+import resource
 import shutil
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
+from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+from benchmarks.whole_runs import workers
 from verify.cli.output import print_table
 from verify.run.machine import ONE_THREAD
 
@@ -21,7 +23,7 @@ _LIKE_THE_PEER = {
     "hdiv-dg": "--set stress=symmetric --set seam_terms=false",
 }
 _REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
-_FURTHER = (("taylor-hood", 2, 20), ("taylor-hood", 3, 10), ("hdiv-dg", 2, 10))
+_GRID = tuple(product(_LIKE_THE_PEER, (2, 3), (10, 20, 40)))
 _AGREEMENT = 1e-5
 
 
@@ -37,7 +39,15 @@ def _ours(method: str, order: int, n: int, options: str = "") -> dict[str, Any]:
     words = (
         f"{method} taylor-green-periodic --order {order} --n {n} {_LIKE_THE_PEER.get(method, '')}"
     )
-    return _output(sys.executable, "-m", "benchmarks.one_solve", *words.split(), *options.split())
+    before = _childrens_seconds()
+    solved = _output(sys.executable, "-m", "benchmarks.one_solve", *words.split(), *options.split())
+    return solved | {"seconds": _childrens_seconds() - before}
+
+
+def _childrens_seconds() -> float:
+    """A process cannot count its own exit."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def _peer_python() -> str | None:
@@ -52,12 +62,21 @@ def _peer_python() -> str | None:
 
 
 def peer() -> bool:
-    """CPU time against legacy FEniCS. Ours includes start-up; the peer's does not."""
+    """CPU time against legacy FEniCS. Ours includes start-up and exit; the peer's does not."""
+    return _against_the_peer(_REQUIRED)
+
+
+def grid() -> bool:
+    """The same over degrees and sizes, for which the peer needs half an hour."""
+    return _against_the_peer(_GRID)
+
+
+def _against_the_peer(cases: Iterable[tuple[str, int, int]]) -> bool:
     if (python := _peer_python()) is None:
         print("The peer is absent, so no comparison ran. Get python3-dolfin, or set FENICS_PYTHON.")
         return True
     rows, ratios, passed = [], [], True
-    for case in (*_REQUIRED, *_FURTHER):
+    for case in cases:
         theirs, ours = (
             _output(python, Path(__file__).with_name("fenics_peer.py"), *case),
             _ours(*case),
@@ -123,35 +142,12 @@ def scaling() -> bool:
     return passed
 
 
-def workers() -> bool:
-    """Wall time of the quick profile, report included. It needs two idle cores."""
-    with tempfile.TemporaryDirectory() as folder:
-
-        def run(*options: str) -> tuple[float, list[object]]:
-            words = [sys.executable, "-m", "verify", "run", "--json", "--out", folder]
-            environment, start = os.environ | {"FLOWVERIFY_CACHE": folder}, time.perf_counter()
-            done = subprocess.run(
-                [*words, *options], env=environment, capture_output=True, check=True
-            )
-            claims = json.loads(done.stdout)["claims"]
-            return time.perf_counter() - start, [claim["evidence"] for claim in claims]
-
-        (one, first), (two, second), (warm, third) = (
-            run(*options.split()) for options in ("--jobs 1 --no-cache", "--jobs 2", "--jobs 2")
-        )
-    same = first == second == third
-    print(f"one worker {one:.0f} s, two {two:.0f} s: {one / two:.2f} times as fast")
-    print(f"again from the cache {warm:.1f} s: {two / warm:.1f} times as fast")
-    print(f"the evidence is {'identical' if same else 'DIFFERENT'} in all three")
-    return same and one / two >= 1.7 and two / warm >= 10
-
-
 def main(names: list[str]) -> int:
-    parts = {part.__name__: part for part in (peer, families, scaling, workers)}
+    parts = {part.__name__: part for part in (peer, families, scaling, workers, grid)}
     if unknown := set(names) - set(parts):
         raise SystemExit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(parts)}")
     missed = []
-    for name in names or parts:
+    for name in names or [name for name in parts if name != "grid"]:
         print(f"\n{name}: {parts[name].__doc__}", flush=True)
         missed += [] if parts[name]() else [name]
     print(f"\nBelow the requirement: {', '.join(missed)}" if missed else "")
