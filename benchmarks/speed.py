@@ -67,7 +67,7 @@ def peer() -> bool:
 
 
 def grid() -> bool:
-    """The same over degrees and sizes, for which the peer needs half an hour."""
+    """The same over degrees and sizes, for which the peer needs over an hour."""
     return _against_the_peer(_GRID)
 
 
@@ -77,6 +77,8 @@ def _against_the_peer(cases: Iterable[tuple[str, int, int]]) -> bool:
         return True
     rows, ratios, passed = [], [], True
     for case in cases:
+        name = "{} {}, n={}".format(*case)
+        print(f"timing {name}", file=sys.stderr)
         theirs, ours = (
             _output(python, Path(__file__).with_name("fenics_peer.py"), *case),
             _ours(*case),
@@ -87,7 +89,7 @@ def _against_the_peer(cases: Iterable[tuple[str, int, int]]) -> bool:
         passed &= agrees and (ratios[-1] >= 10 or case not in _REQUIRED)
         rows.append(
             {
-                "case": "{} {}, n={}".format(*case),
+                "case": name,
                 "peer s": f"{theirs['seconds']:.1f}",
                 "ours s": f"{ours['seconds']:.1f}",
                 "ratio": f"{ratios[-1]:.1f}",
