@@ -134,6 +134,13 @@ def examples(session: nox.Session) -> None:
 
 
 @nox.session
+def solvers(session: nox.Session) -> None:
+    """Check the adapters and their seeded faults. Names after `--` choose among them."""
+    _install(session, "[test]")
+    session.run("python", "-m", "benchmarks.solvers", *session.posargs)
+
+
+@nox.session
 def mutants(session: nox.Session) -> None:
     """Check mutants of the built-in methods, and rewrite docs/sensitivity.md."""
     _install(session)

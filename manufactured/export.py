@@ -10,10 +10,10 @@ from sympy.printing.str import StrPrinter
 
 from manufactured.calculus import COORDINATES, Vector, gradient, jacobian, nu, t
 from manufactured.equations import Equations, forcing, traction
+from manufactured.evaluable import DIGITS, evaluable
 from manufactured.solutions import Flow, Scalar
 
-_NORMAL = sp.symbols("n_x n_y n_z", real=True)
-_DIGITS = 17
+NORMAL = sp.symbols("n_x n_y n_z", real=True)
 _UNSAFE = re.compile(r"[^A-Za-z0-9 _.,:=()+^;-]")
 
 
@@ -45,7 +45,7 @@ def export_of(
     name: str, equations: Equations, fields: Flow | Scalar, viscosity: float, stress: str
 ) -> Export:
     dim, force = fields.dim, forcing(equations, fields, stress)
-    flux = traction(equations, fields, _NORMAL[:dim], stress)
+    flux = traction(equations, fields, NORMAL[:dim], stress)
     notes = [f"{name}: {equations.kind} in {dim}D, nu = {viscosity!r}. Written by flowverify mms."]
     if isinstance(fields, Scalar):
         slope = tuple(gradient(fields.value, dim))
@@ -88,17 +88,8 @@ def _vanishes(force: Vector, dim: int, viscosity: float) -> bool:
 def _numeric(
     export: Export, quantity: Quantity
 ) -> tuple[list[tuple[sp.Symbol, sp.Expr]], list[sp.Expr]]:
-    """Shared subexpressions, and the entries. No integer is left that could divide or overflow."""
-
-    def with_floats(part: sp.Basic) -> sp.Basic:
-        if isinstance(part, sp.Expr) and part.is_number:
-            return sp.Float(part.evalf(_DIGITS), _DIGITS)
-        if part.is_Pow and part.exp.is_Rational and part.exp.q <= 2:
-            return with_floats(part.base) ** part.exp
-        return part.func(*map(with_floats, part.args)) if part.args else part
-
-    viscosity = {nu: sp.Float(repr(export.nu), _DIGITS)}
-    entries = [with_floats(sp.sympify(entry).xreplace(viscosity)) for entry in quantity.entries]
+    """Shared subexpressions, and the entries."""
+    entries = [evaluable(entry, export.nu) for entry in quantity.entries]
     # A branch that is not taken may not be defined, and must not be evaluated beforehand.
     if any(entry.has(sp.Piecewise) for entry in entries):
         return [], entries
@@ -106,7 +97,7 @@ def _numeric(
 
 
 def _arguments(export: Export, quantity: Quantity) -> list[str]:
-    normal = _NORMAL[: export.dim] if quantity.takes_normal else ()
+    normal = NORMAL[: export.dim] if quantity.takes_normal else ()
     return [*map(str, COORDINATES[: export.dim]), "t", *map(str, normal)]
 
 
@@ -164,7 +155,7 @@ class _UflPrinter(StrPrinter):
         return f"{own.get(name, f'ufl.{name}')}({arguments})"
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
-        exponent = power.exp if power.exp.is_Integer else power.exp.evalf(_DIGITS)
+        exponent = power.exp if power.exp.is_Integer else power.exp.evalf(DIGITS)
         return f"({self._print(power.base)})**({self._print(exponent)})"
 
     def _print_Piecewise(self, pieces: sp.Piecewise) -> str:

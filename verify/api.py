@@ -4,6 +4,7 @@ docs/writing.md describes each name. Every other module is internal.
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from verify.checks.claim import Claim, Run
 from verify.methods.base import Method, Spaces
@@ -37,6 +38,7 @@ from verify.methods.terms import (
 )
 from verify.scorecard.battery import battery_of
 from verify.scorecard.entries import TERMS
+from verify.scorecard.subject import Subject
 from verify.solve.schemes import Multistep, RungeKutta, Scheme
 from verify.solve.steppers import Stepper
 from verify.solve.stepwork import Stepwork
@@ -95,7 +97,9 @@ class Promise:
         if not verdict.confirmed:
             lines = [f"{verdict.outcome}: {self._claim.statement}", f"seen: {verdict.summary}"]
             lines += [
-                f"{n}: {verdict.values[n]}" for n in ("case", "suggests") if n in verdict.values
+                f"{n}: {verdict.values[n]}"
+                for n in ("case", "suggests", "rerun")
+                if n in verdict.values
             ]
             raise AssertionError("\n".join(lines))
 
@@ -103,8 +107,10 @@ class Promise:
         return self._claim.id.removeprefix("check.")
 
 
-def battery(method: Method | Stepper) -> list[Promise]:
-    """A method's or a stepper's promises, to parametrise a test with."""
+def battery(method: Method | Stepper | str | Path) -> list[Promise]:
+    """The promises of a method, a stepper or a solver's file, to parametrise a test with."""
+    if isinstance(method, str | Path):
+        return battery(Subject.named(str(method), {}).load(Method, Stepper))
     claims = [claim for claim in battery_of(method).claims if claim.role == "claim"]
     if all(claim.kind == TERMS for claim in claims):
         raise ValueError(f"{method} promises nothing, so there is nothing to test")

@@ -5,9 +5,16 @@ from dataclasses import asdict, replace
 
 from verify.checks.claim import Run
 from verify.judge.identity import ROUND_OFF, vanishes
-from verify.judge.order import AT_FACE_VALUE, TOLERANCE, judge_order, observed_rates
+from verify.judge.order import (
+    AT_FACE_VALUE,
+    ROUND_OFF_FLOOR,
+    TOLERANCE,
+    judge_order,
+    observed_rates,
+)
 from verify.judge.verdict import NEW_FINDING, Outcome, Value, Verdict, all_of
 from verify.measure.case import Case, Solved
+from verify.measure.histories import velocity_change
 from verify.methods.promises import Orders
 from verify.problems.meshes import MeshSpec
 
@@ -28,6 +35,7 @@ def judge_orders(
     solved: Sequence[Solved],
     expected: Mapping[str, float],
     size_name: str = "h",
+    round_off: float = ROUND_OFF,
 ) -> Verdict:
     finest = solved[-1].sizes
     verdict = all_of(
@@ -37,16 +45,22 @@ def judge_orders(
             [level.all_errors[norm] for level in solved],
             order,
             # Round-off in one field comes from the other too, and either may be zero.
-            max(getattr(finest, norm, finest.velocity_h1), finest.velocity_l2, finest.pressure_l2),
+            max(getattr(finest, norm, finest.velocity_h1), finest.velocity_l2, finest.pressure_l2)
+            * _raised(round_off),
             size_name,
         )
         for norm, order in expected.items()
     )
     table: list[dict[str, Value]] = [
-        {size_name: size, "ndof": level.ndof, **level.all_errors}
+        {size_name: size, **level.size, **level.all_errors}
         for size, level in zip(sizes, solved, strict=True)
     ]
     return replace(verdict, table=table)
+
+
+def _raised(round_off: float) -> float:
+    """Under a solver's own floor, errors are no evidence."""
+    return round_off / ROUND_OFF_FLOOR if round_off > ROUND_OFF else 1.0
 
 
 def has_orders(cases: Sequence[Case], expected: Mapping[str, float], run: Run) -> Verdict:
@@ -73,11 +87,13 @@ def converges_in_space(
     expected: Mapping[str, float] | None = None,
     unless_exact: bool = False,
     wary: bool = False,
+    step_power: float = 0.0,
 ) -> Verdict:
     """Refines until the orders are confirmed, or the meshes get too large.
 
     With `unless_exact`, a norm in which there is no error at all has every order. If `wary`, it
-    also refines while a confirmation leans on more than half of the tolerance.
+    also refines while a confirmation leans on more than half of the tolerance. The time step
+    shrinks like h to the `step_power`.
     """
     if expected is None:
         promised = case.method.promises.orders
@@ -86,7 +102,11 @@ def converges_in_space(
     sizes, solved, nearly, dim = [], [], False, case.problem.dim
     for mesh in finer_meshes(case.mesh, dim):
         sizes.append(1 / mesh.resolution)
-        solved.append(replace(case, mesh=mesh).solve())
+        stepping = case.stepping
+        if stepping and step_power:
+            steps = round(stepping.steps * (sizes[0] / sizes[-1]) ** step_power)
+            stepping = replace(stepping, dt=stepping.t_end / steps)
+        solved.append(replace(case, mesh=mesh, stepping=stepping).solve())
         if unless_exact and len(solved) == 1:
             floor = ROUND_OFF * max(asdict(solved[0].sizes).values())
             expected = {
@@ -94,7 +114,8 @@ def converges_in_space(
             }
             if not expected:
                 return Verdict(Outcome.CONFIRMED, "no error at all")
-        verdict, ndof = judge_orders(sizes, solved, expected), solved[-1].global_ndof
+        verdict = judge_orders(sizes, solved, expected, round_off=case.round_off)
+        ndof = solved[-1].global_ndof
         if ndof >= _ENOUGH_DOFS[Outcome.CONFIRMED][dim - 2]:
             nearly |= _holds_at_face_value(verdict, expected)
         is_marginal = wary and verdict.confirmed and _is_marginal(verdict, expected)
@@ -130,13 +151,29 @@ def converges_in_time(
     for level in range(_MOST_TIME_LEVELS_IF_UNDECIDED):
         steps.append(case.stepping.dt / 2**level)
         solved.append(replace(case, stepping=replace(case.stepping, dt=steps[-1])).solve())
-        verdict = judge_orders(steps, solved, expected, "dt")
+        verdict = judge_orders(steps, solved, expected, "dt", case.round_off)
         nearly |= len(solved) >= 4 and _holds_at_face_value(verdict, expected)
         if len(solved) >= 4 and (verdict.confirmed or _has_settled(verdict)):
             break
         if len(solved) >= _MOST_TIME_LEVELS and verdict.outcome is not Outcome.INCONCLUSIVE:
             break
     return _marked(verdict, nearly)
+
+
+def settles_in_time(case: Case) -> Verdict:
+    """On one mesh, by the changes that halving the step makes. It cannot tell a wrong limit."""
+    assert case.stepping is not None
+    steps, changes, stepping = [], [], case.stepping
+    for level in range(_MOST_TIME_LEVELS - 1):
+        steps.append(stepping.dt / 2**level)
+        pair = (replace(case, stepping=replace(stepping, dt=steps[-1] / by)) for by in (1, 2))
+        change, size = velocity_change(*pair)
+        changes.append(change)
+        scale, order = size * _raised(case.round_off), stepping.stepper.order
+        verdict = judge_order("velocity change", steps, changes, order, scale, "dt")
+        if len(steps) >= 4 and (verdict.confirmed or _has_settled(verdict)):
+            break
+    return verdict
 
 
 def _has_settled(verdict: Verdict) -> bool:
@@ -152,10 +189,10 @@ def is_exact(case: Case) -> Verdict:
     stress = sizes.pressure_l2 + case.problem.nu * sizes.velocity_h1
     if solved.scalar:
         return vanishes("error", errors.velocity_l2 + errors.velocity_h1, sizes.velocity_h1)
-    return all_of(
-        [
-            vanishes("velocity error", errors.velocity_l2, sizes.velocity_l2),
-            vanishes("gradient error", errors.velocity_h1, sizes.velocity_h1),
-            vanishes("pressure error", errors.pressure_l2, stress),
-        ]
-    )
+    parts = {
+        "velocity_l2": ("velocity error", errors.velocity_l2, sizes.velocity_l2),
+        "velocity_h1": ("gradient error", errors.velocity_h1, sizes.velocity_h1),
+        "pressure_l2": ("pressure error", errors.pressure_l2, stress),
+    }
+    measured = (part for norm, part in parts.items() if norm not in solved.unmeasured)
+    return all_of(vanishes(*part, case.round_off) for part in measured)

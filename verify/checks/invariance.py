@@ -1,14 +1,18 @@
 """Whether a turned, moved, renumbered or rescaled problem has the same discrete solution."""
 
+import math
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
-import ngsolve as ng
 import numpy as np
+from numpy.polynomial.legendre import legvander
 
 from verify.draw.cases import TO_ROUND_OFF
 from verify.draw.posing import Posed
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict
+from verify.measure.black_box import BlackBox
 from verify.measure.case import Case
 from verify.measure.errors import kinematic_pressure
 from verify.measure.sampling import at_points
@@ -16,32 +20,47 @@ from verify.methods.base import Method
 from verify.problems.meshes import MeshSpec
 from verify.problems.triangulation import Floats
 
+_MOMENTS = 4
+
 
 def has_the_same_solution(method: Method, plain: Posed, other: Posed, mesh: MeshSpec) -> Verdict:
     """`plain` is on the unit box, and `mesh` is the other's. No exact solution is looked at."""
     points = plain.mesh.triangulate(plain.domain).inner_points()
     first, second = (
-        _sampled(method, plain, plain.mesh, points),
-        _sampled(method, other, mesh, points),
+        _sampled(_case(method, posed, on), posed, points)
+        for posed, on in ((plain, plain.mesh), (other, mesh))
     )
-    return vanishes("change of the solution", abs(second - first).max(), abs(first).max())
+    change, floor = abs(second - first).max(), _case(method, plain, mesh).round_off
+    return vanishes("change of the solution", change, abs(first).max(), floor)
 
 
-def _sampled(method: Method, posed: Posed, mesh: MeshSpec, points: Floats) -> Floats:
-    """In the box's own axes and units. The data are in no space of the method."""
-    degree = method.order + 1
-    case = Case(method, posed.problem((degree, degree)), mesh, solver=TO_ROUND_OFF)
-    evolution = case.evolution()
-    system, speed = evolution.system, posed.regime.speed
-    state = system.fields(evolution.steady().state)
+def _case(method: Method, posed: Posed, mesh: MeshSpec) -> Case:
+    """Its data are in no space of the method."""
+    return Case(method, posed.problem((method.order + 1,) * 2), mesh, solver=TO_ROUND_OFF)
 
-    def values(field: ng.CoefficientFunction) -> Floats:
-        return at_points(system.bilinear.mesh, field, posed.placed(points))
 
-    if method.solves_for_a_scalar:
-        return values(state.u.value)
-    velocity = values(state.u.value) @ np.array(posed.turn, dtype=float) / speed
-    return np.hstack([velocity, values(kinematic_pressure(system, state)) / speed**2])
+def _sampled(case: Case, posed: Posed, points: Floats) -> Floats:
+    """In the box's own axes and units: values at the points or, of a black box, moments."""
+    method, dim, speed = case.method, case.problem.dim, posed.regime.speed
+    if isinstance(method, BlackBox):
+        values = method.moments(case, partial(_weights, posed))
+    else:
+        evolution = case.evolution()
+        system = evolution.system
+        state = system.fields(evolution.steady().state)
+        at = partial(at_points, system.bilinear.mesh, points=posed.placed(points))
+        if method.solves_for_a_scalar:
+            return at(state.u.value)
+        values = np.hstack([at(state.u.value), at(kinematic_pressure(system, state))])
+    velocity = values[:, :dim] @ np.array(posed.turn, dtype=float) / speed
+    return np.hstack([velocity, values[:, dim:] / speed**2])
+
+
+def _weights(posed: Posed, points: Floats) -> Floats:
+    """Legendre's polynomials, of degrees that the samples integrate exactly with a field."""
+    along = [legvander(2 * own - 1, _MOMENTS).T for own in posed.own_coordinates(points).T]
+    degrees = (d for d in product(range(_MOMENTS + 1), repeat=len(along)) if sum(d) <= _MOMENTS)
+    return np.array([math.prod(axis[k] for axis, k in zip(along, d, strict=True)) for d in degrees])
 
 
 def changed(plain: Posed, name: str, keeps_nu: bool) -> tuple[Posed, MeshSpec]:

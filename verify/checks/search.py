@@ -70,6 +70,18 @@ def for_all(
     return check
 
 
+def simplest(cases: SearchStrategy[T]) -> T:
+    """The one that is drawn first, at every seed."""
+    drawn: list[T] = []
+
+    def note(case: T) -> Verdict:
+        drawn.append(case)
+        return Verdict(Outcome.REFUTED, "")
+
+    for_all(cases, note)(Run(shrinks=False))
+    return drawn[0]
+
+
 class _Search:
     def __init__(self, test: Callable[..., Verdict], shrinks: int) -> None:
         self._test = test

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -10,22 +9,17 @@ import sympy as sp
 from manufactured.solutions import Flow
 from verify.judge.identity import ROUND_OFF, not_positive, vanishes
 from verify.judge.verdict import Curve, Verdict, all_of, decided
-from verify.measure.balances import dissipation, kinetic_energy, linear_momentum, volume
+from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
+from verify.measure.histories import energy_budget, history, momentum_budget, velocity_change
 from verify.problems.triangulation import Floats
-from verify.solve.evolution import Level
-from verify.solve.system import System
-
-
-def history(case: Case) -> tuple[System, list[Level]]:
-    assert case.stepping is not None
-    evolution = case.evolution()
-    return evolution.system, list(case.stepping.levels(evolution))
 
 
 def is_divergence_free(case: Case) -> Verdict:
     solved = case.solve()
-    return vanishes("divergence", solved.errors.divergence_l2, solved.sizes.velocity_h1)
+    return vanishes(
+        "divergence", solved.errors.divergence_l2, solved.sizes.velocity_h1, case.round_off
+    )
 
 
 @dataclass(frozen=True)
@@ -44,10 +38,7 @@ def is_pressure_robust(drawn: Pressed) -> Verdict:
     case, flow = drawn.case, drawn.case.problem.flow
     loaded = Flow(flow.velocity, flow.pressure + 100 * drawn.potential)
     other = replace(case, problem=replace(case.problem, fields=loaded))
-    evolution = case.evolution()
-    plain, pressed = case.final_level(evolution).state, other.final_level(other.evolution()).state
-    change, size = (kinetic_energy(evolution.system, u) for u in (pressed - plain, plain))
-    return vanishes("velocity change", math.sqrt(change), math.sqrt(size))
+    return vanishes("velocity change", *velocity_change(case, other), case.round_off)
 
 
 def energy_decays(case: Case) -> Verdict:
@@ -55,44 +46,32 @@ def energy_decays(case: Case) -> Verdict:
 
     Actual growth is rare even without stability, so the identity is the sharper test.
     """
-    system, levels = history(case)
-    energies = [kinetic_energy(system, level.state) for level in levels]
-    changes = np.diff(energies)
-    losses = [_loss(system, before, level) for before, level in pairwise(levels)]
+    budget, floor = energy_budget(case, stated=True), case.round_off
+    energies, changes, losses = budget.energies, np.diff(budget.energies), budget.losses
     verdict = all_of(
         [
-            not_positive("energy gain", changes.max(), energies[0]),
-            vanishes("energy change + dissipation", abs(changes + losses).max(), energies[0]),
+            not_positive("energy gain", changes.max(), energies[0], floor),
+            vanishes(
+                "energy change + dissipation", abs(changes + losses).max(), energies[0], floor
+            ),
         ]
     )
     if verdict.confirmed:
         return verdict
-    grows = changes.max() > ROUND_OFF * energies[0]
+    grows = changes.max() > floor * energies[0]
     label = "gain" if grows else "gain that dissipation does not explain"
     gains = np.cumsum([0, *(changes if grows else changes + losses)]) / energies[0]
-    times = [level.time for level in levels]
-    curve = Curve(label, times, gains.tolist(), "t", "share of the energy", logarithmic=False)
+    curve = Curve(
+        label, budget.times, gains.tolist(), "t", "share of the energy", logarithmic=False
+    )
     return replace(verdict, curves=[curve])
 
 
 def convection_adds_no_energy(case: Case) -> Verdict:
     """For a method that states no dissipation: its own linear terms say what it must lose."""
-    system, levels = history(case)
-    assert case.stepping is not None
-    energies = [kinetic_energy(system, level.state) for level in levels]
-    linear, dt = system.viscous + system.stabilisation, case.stepping.dt
-    losses = np.array([dt * level.stage @ linear @ level.stage for level in levels[1:]])
-    return not_positive(
-        "energy gain", (np.diff(energies) + np.maximum(losses, 0)).max(), energies[0]
-    )
-
-
-def _loss(system: System, before: Level, level: Level) -> float:
-    """By dissipation and, off centre, by the scheme: Labeur and Wells (2012), (5.13)."""
-    dt = level.time - before.time
-    theta = (level.stage_time - before.time) / dt
-    numerical = (2 * theta - 1) * kinetic_energy(system, level.state - before.state)
-    return dt * dissipation(system, level.stage, level.wind) + numerical
+    budget = energy_budget(case, stated=False)
+    gains = np.diff(budget.energies) + np.maximum(budget.losses, 0)
+    return not_positive("energy gain", gains.max(), budget.energies[0], case.round_off)
 
 
 def _energies(case: Case) -> Floats:
@@ -114,10 +93,9 @@ def loses_energy(case: Case) -> Verdict:
 
 def conserves_momentum(case: Case) -> Verdict:
     """On a periodic box under a constant force, momentum grows by exactly the impulse."""
-    system, levels = history(case)
+    budget = momentum_budget(case)
     assert case.problem.force is not None
-    force = np.array(case.problem.force, dtype=float) * volume(system)
-    start = linear_momentum(system, levels[0].state)
-    drift = [linear_momentum(system, level.state) - start - level.time * force for level in levels]
-    scale = math.sqrt(2 * kinetic_energy(system, levels[0].state) * volume(system))
-    return vanishes("momentum drift", abs(np.array(drift)).max(), scale)
+    impulses = np.outer(budget.times, np.array(case.problem.force, dtype=float)) * budget.volume
+    kept = np.array(budget.momenta) - impulses
+    scale = math.sqrt(2 * budget.first_energy * budget.volume)
+    return vanishes("momentum drift", abs(kept - kept[0]).max(), scale, case.round_off)

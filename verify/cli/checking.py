@@ -62,7 +62,7 @@ def check(
     duration: For = None,
     as_json: Json = False,
 ) -> None:
-    """Test what a method or stepper promises, and measure its other properties."""
+    """Test what a method, stepper or solver promises, and measure its other properties."""
     from verify.checks.claim import Run
     from verify.cli.choices import split_settings
     from verify.report.unfinished import mark_unfinished
@@ -83,7 +83,7 @@ def check(
         raise InputError("a baseline covers the whole scorecard, so it does not go with --only")
     if update_baseline:
         baseline = baseline or Path(
-            re.sub(r"\.py(:|$)", r"\1", method).replace(":", "-") + ".baseline.json"
+            re.sub(r"\.(?:py|toml)(:|$)", r"\1", method).replace(":", "-") + ".baseline.json"
         )
         require_writable(baseline.absolute().parent)
     # Loaded even to be replaced, so that a file of another kind is never overwritten.
@@ -92,7 +92,7 @@ def check(
     )
     require_writable(out)
     own, for_stepper = split_settings(settings, order)
-    source = Battery(Subject.named(method, own | for_stepper))
+    source = Battery(Subject.named(method, own | for_stepper, out / "jobs"))
     claims = {claim.id.removeprefix("check."): claim for claim in source.papers()[0].claims}
     for name in only or ():
         require_one_of("property", name, claims)
@@ -116,7 +116,7 @@ def check(
     results = with_something_decided(results)
     if old and old.version == 1 and not update_baseline:
         results = with_new_findings_as_warnings(results, old)
-    results = with_scope(results, claims)
+    results = with_scope(results, claims, source.never_checked)
 
     new = Baseline.of(results)
     changes = compare(old, new) if old else Comparison()

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from manufactured.errors import InputError
 from verify.methods.base import Method
+from verify.outside.protocol.solver import OutsideSolver
 from verify.problems.problem import Problem
 from verify.scorecard.subject import Subject
 from verify.solve.steppers import Stepper, Stepping
@@ -32,6 +33,7 @@ def choose_method(name: str, settings: Mapping[str, str]) -> Method:
 
 
 def choose_stepping(
+    method: Method,
     problem: Problem,
     name: str | None,
     dt: float | None,
@@ -39,9 +41,13 @@ def choose_stepping(
     settings: Mapping[str, str],
 ) -> Stepping | None:
     """None for a steady problem with no option that asks for time steps."""
-    if not problem.fields.unsteady and (name, dt, t_end) == (None, None, None) and not settings:
+    is_steady = not problem.fields.unsteady and (name, dt, t_end) == (None,) * 3 and not settings
+    if is_steady and not (isinstance(method, OutsideSolver) and not method.takes.steady):
         return None
-    stepper = Subject.named(name or _DEFAULT_STEPPER, settings).load(Stepper)
+    if not isinstance(method, OutsideSolver):
+        stepper = Subject.named(name or _DEFAULT_STEPPER, settings).load(Stepper)
+    elif name or settings or (stepper := method.stepper) is None:
+        raise InputError(f"{method} has " + ("its own stepper" if method.stepper else "no [time]"))
     return Stepping(
         stepper, _DEFAULT_DT if dt is None else dt, _DEFAULT_T_END if t_end is None else t_end
     )

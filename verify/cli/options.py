@@ -8,7 +8,8 @@ import typer
 REPORT_FOLDERS = {"run": Path("build/verify"), "check": Path("build/check")}
 
 MethodName = Annotated[
-    str, typer.Argument(metavar="METHOD", help="See `list methods`; or file.py, or file.py:Class.")
+    str,
+    typer.Argument(metavar="METHOD", help="See `list methods`; file.py[:Class]; or solver.toml."),
 ]
 ProblemName = Annotated[
     str, typer.Argument(metavar="PROBLEM", help="See `list problems`; or a TOML file.")

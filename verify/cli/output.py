@@ -70,7 +70,7 @@ def print_failures(results: Results) -> None:
         lines = {"claim": claim.statement, "seen": evidence.summary}
         lines |= {
             name: str(evidence.values[name])
-            for name in ("case", "suggests")
+            for name in ("case", "suggests", "rerun")
             if name in evidence.values
         }
         for name, text in (lines | {"replay": claim.replay}).items():

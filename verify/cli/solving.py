@@ -59,13 +59,13 @@ def solve(
     errors = solved.all_errors
     if as_json:
         work = asdict(solved.work)
-        sizes = {"ndof": solved.ndof, "global_ndof": solved.global_ndof}
+        sizes = {"ndof": solved.ndof, "global_ndof": solved.global_ndof} if solved.ndof else {}
         emit_json(
             {"case": str(case), **sizes, "errors": errors, "work": work, "warnings": warnings}
         )
     else:
         print(f"{case}\n")
-        print_table([{"ndof": solved.ndof} | errors])
+        print_table([solved.size | errors])
 
 
 def converge(
@@ -101,10 +101,10 @@ def converge(
     document = {
         "orders": {norm: verdict.values.get(f"{norm} order") for norm in expected},
         "expected": expected,
-        "levels": [{"n": n, "ndof": s.ndof, "errors": s.all_errors} for n, s in levels],
+        "levels": [{"n": n, **s.size, "errors": s.all_errors} for n, s in levels],
         "warnings": warnings,
     }
-    table: list[dict] = [{"n": n, "ndof": s.ndof} | s.all_errors for n, s in levels]
+    table: list[dict] = [{"n": n, **s.size, **s.all_errors} for n, s in levels]
     finish(replace(verdict, table=table), document, as_json)
 
 
@@ -158,7 +158,7 @@ def _cases(
     gc.freeze()
     own, for_stepper = choices.split_settings(settings, order)
     chosen, posed = choices.choose_method(method, own), load_problem(problem, nu)
-    stepping = choices.choose_stepping(posed, stepper, dt, t_end, for_stepper)
+    stepping = choices.choose_stepping(chosen, posed, stepper, dt, t_end, for_stepper)
     solver = Solver(iteration)
     cases = [Case(chosen, posed, level, stepping, solver) for level in mesh_family(sizes, mesh)]
     _require_room(cases[-1])
@@ -167,9 +167,14 @@ def _cases(
 
 def _warnings(cases: "list[Case]") -> list[str]:
     """Printed before the solves, which may fail for the same cause."""
+    from verify.measure.black_box import BlackBox
     from verify.measure.coercivity import lack_of_coercivity
 
-    finest_first = (lack_of_coercivity(case) for case in reversed(cases))
+    finest_first = (
+        lack_of_coercivity(case)
+        for case in reversed(cases)
+        if not isinstance(case.method, BlackBox)
+    )
     if (lack := next(filter(None, finest_first), None)) is None:
         return []
     print(f"warning: {lack}", file=sys.stderr)

@@ -39,6 +39,8 @@ class Posed:
     # Squares or cubes a side.
     n: int
     boxes: bool = False
+    # Whether the velocity vanishes on every side.
+    enclosed: bool = False
 
     @property
     def time(self) -> float:
@@ -78,6 +80,10 @@ class Posed:
         """From the box's own coordinates."""
         turn, corner = (np.array(v, dtype=float) for v in (self.turn, self._corner))
         return corner + self.regime.size * points @ turn.T
+
+    def own_coordinates(self, points: Floats) -> Floats:
+        turn, corner = (np.array(v, dtype=float) for v in (self.turn, self._corner))
+        return (points - corner) @ turn / self.regime.size
 
     @property
     def turn(self) -> sp.Matrix:
@@ -123,6 +129,9 @@ class Posed:
         wall = self._own[1] - self._extents[1] / 2 if SLIP in regime.sides else sp.S.One
         # The polynomials of a periodic box do not vary along it, and would give no flow across.
         across = self._own[0] / 3 if PERIODIC in regime.sides and wall == 1 else sp.S.Zero
+        if self.enclosed:
+            sides = zip(self._own, self._extents, strict=True)
+            wall, degree = sp.Mul(*((1 - (2 * own / side) ** 2) ** 2 for own, side in sides)), 1
         first, second, third = (
             scale * wall * self._polynomial(degree + (wall == 1), twist) for twist in range(3)
         )

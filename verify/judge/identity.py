@@ -12,8 +12,8 @@ def vanishes(what: str, defect: float, scale: float, round_off: float = ROUND_OF
     return _within_round_off(what, abs(defect), scale, round_off)
 
 
-def not_positive(what: str, excess: float, scale: float) -> Verdict:
-    return _within_round_off(what, excess, scale, ROUND_OFF)
+def not_positive(what: str, excess: float, scale: float, round_off: float = ROUND_OFF) -> Verdict:
+    return _within_round_off(what, excess, scale, round_off)
 
 
 def _within_round_off(what: str, amount: float, scale: float, round_off: float) -> Verdict:

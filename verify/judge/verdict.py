@@ -12,6 +12,8 @@ Value: TypeAlias = float | int | str | bool | None
 
 # A key of `values`. It marks a failure that the checks of release 0.1.0 would have passed.
 NEW_FINDING = "new finding"
+# Two more: nothing was tried; the command that runs another solver's failing job again.
+NOT_CHECKED, RERUN = "not checked", "rerun"
 
 
 class Outcome(StrEnum):

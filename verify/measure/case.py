@@ -1,11 +1,13 @@
 """One solve, described by value, and what it measured."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
 from manufactured.errors import InputError
+from verify.judge.identity import ROUND_OFF
+from verify.measure.black_box import BlackBox
 from verify.measure.errors import Norms, errors_and_sizes, own_errors
 from verify.methods.base import Method
 from verify.problems.meshes import MeshSpec
@@ -25,18 +27,27 @@ class Solved:
     work: Work
     own_errors: dict[str, float]
     scalar: bool = False
+    # The norms that another solver's answer does not give. Its ndof is 0, since it is not known.
+    unmeasured: Sequence[str] = ()
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Solved":
         norms: dict[str, Any] = {name: Norms(**data[name]) for name in ("errors", "sizes")}
         norms["work"] = Work(**data["work"])
+        norms["unmeasured"] = tuple(data.get("unmeasured", ()))
         return cls(**data | norms)
+
+    @property
+    def size(self) -> dict[str, int]:
+        """A column of a table, if it is known."""
+        return {"ndof": self.ndof} if self.ndof else {}
 
     @property
     def all_errors(self) -> dict[str, float]:
         errors = self.errors
         scalar = {"scalar_l2": errors.velocity_l2, "scalar_h1": errors.velocity_h1}
-        return (scalar if self.scalar else asdict(errors)) | self.own_errors
+        flow = {name: e for name, e in asdict(errors).items() if name not in self.unmeasured}
+        return (scalar if self.scalar else flow) | self.own_errors
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,8 @@ class Case:
     def solve(self, observe: Callable[[System, Level], None] | None = None) -> Solved:
         if not self.problem.has_exact_solution:
             raise InputError("errors need a problem with an exact solution")
+        if isinstance(self.method, BlackBox) and observe is None:
+            return self.method.solved(self)
         evolution = self.evolution()
         system = evolution.system
         level = self.final_level(evolution)
@@ -80,6 +93,11 @@ class Case:
             own_errors(system, level),
             self.problem.equations.scalar,
         )
+
+    @property
+    def round_off(self) -> float:
+        """What may be left of an identity."""
+        return self.method.floor if isinstance(self.method, BlackBox) else ROUND_OFF
 
     @property
     def cost(self) -> float:

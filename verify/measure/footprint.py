@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from manufactured.errors import InputError
+from verify.measure.black_box import BlackBox
 from verify.measure.case import Case
 from verify.methods.base import Method
 from verify.problems.domain import Domain
@@ -25,7 +26,10 @@ def estimated_gigabytes(case: Case) -> float:
     dim, n = case.problem.dim, case.mesh.resolution
     # Beyond that n, a float could not hold the answer.
     boxes = case.problem.domain.boxes * float(min(n, 10**30)) ** dim
-    if boxes * math.factorial(dim) * case.method.order**dim < _SURELY_SMALL:
+    if (
+        isinstance(case.method, BlackBox)
+        or boxes * math.factorial(dim) * case.method.order**dim < _SURELY_SMALL
+    ):
         return _LIBRARIES_GIGABYTES
     entries, n = (
         _entries_a_box(case.method, case.problem, case.mesh.boxes) * boxes,

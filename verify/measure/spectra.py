@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from manufactured.equations import Equations
 from manufactured.errors import InputError
 from manufactured.solutions import Flow
+from verify.measure.black_box import BlackBox, InfSupMatrices
 from verify.methods.assembly import Matrix
 from verify.methods.base import Method
 from verify.methods.tracing import is_users_kind
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
-from verify.problems.triangulation import Floats
+from verify.problems.triangulation import Floats, Indices
 from verify.solve.linear import unpivoted_lu
 from verify.solve.system import System
 from verify.solve.unknowns import RestingUnknowns
@@ -52,7 +53,10 @@ def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> Inf
     """Solves (B A^-1 B' + S) p = beta^2 M p, with A and M the method's two norms."""
     if method.solves_for_a_scalar:
         raise InputError(f"{method} has no pressure unknown, so no inf-sup condition to meet")
-    system = System(method, at_rest(domain or Domain.unit()), mesh)
+    problem = at_rest(domain or Domain.unit())
+    if isinstance(method, BlackBox):
+        return _of_matrices(method.matrices(problem, mesh), mesh.resolution)
+    system = System(method, problem, mesh)
     s, trial, test = system.bilinear, system.trial, system.test
     if not system.is_pressure.any():
         raise InputError(f"{method} has no pressure unknown, so no inf-sup condition to meet")
@@ -61,28 +65,44 @@ def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> Inf
     return InfSup(mesh.resolution, *lowest_modes(system, stiffness, mass), system.global_ndof)
 
 
+def _of_matrices(given: InfSupMatrices, n: int) -> InfSup:
+    damping = given.stabilisation + _SHIFT * given.mass
+    blocks = [[given.stiffness, given.divergence.T], [given.divergence, -damping]]
+    matrix = sparse.csr_array(sparse.bmat(blocks))
+    pressures = np.arange(given.stiffness.shape[0], matrix.shape[0])
+    modes = _modes(_shifted_inverse(matrix, pressures), given.mass, may_round=True)
+    return InfSup(n, *modes, matrix.shape[0])
+
+
 def lowest_modes(system: System, stiffness: Matrix, all_mass: Matrix) -> tuple[int, float]:
     """The number of zero modes, and the first beta that is not zero, in these reduced norms."""
     matrix = stiffness + system.reduce(RestingUnknowns(system).constraint) - _SHIFT * all_mass
-    back_solve = unpivoted_lu(matrix)
     pressures = np.flatnonzero(system.is_pressure)
     mass = all_mass[pressures][:, pressures]
+    inverse = _blind_to_the_mean(system, _shifted_inverse(matrix, pressures), mass)
+    return _modes(inverse, mass, is_users_kind(type(system.method)))
 
-    def shifted_inverse(moments: Floats) -> Floats:
+
+def _shifted_inverse(matrix: Matrix, pressures: Indices) -> Callable[[Floats], Floats]:
+    back_solve = unpivoted_lu(matrix)
+
+    def inverse(moments: Floats) -> Floats:
         rhs = np.zeros((matrix.shape[0], *moments.shape[1:]))
         rhs[pressures] = -moments
         solution = back_solve(rhs)
         # One correction wins back the digits that the small shift costs without pivoting.
         return (solution + back_solve(rhs - matrix @ solution))[pressures]
 
-    inverse = _blind_to_the_mean(system, shifted_inverse, mass)
+    return inverse
+
+
+def _modes(inverse: Callable[[Floats], Floats], mass: Matrix, may_round: bool) -> tuple[int, float]:
     eigenvalues, vectors = _lowest_block(inverse, mass)
     kernel = vectors[:, eigenvalues < _ZERO_EIGENVALUE]
     zero_modes = kernel.shape[1]
-    if zero_modes == len(pressures):
+    if zero_modes == mass.shape[0]:
         return zero_modes, 0.0
-    first = _first_nonzero(inverse, mass, kernel, is_users_kind(type(system.method)))
-    return zero_modes, float(np.sqrt(first))
+    return zero_modes, float(np.sqrt(_first_nonzero(inverse, mass, kernel, may_round)))
 
 
 def _blind_to_the_mean(

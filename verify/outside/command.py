@@ -1,20 +1,24 @@
 """Running a user's solver once, and reading what it reports."""
 
-import os
-import signal
 import subprocess
 import tempfile
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from manufactured.errors import InputError
-from verify.outside.fields import Quadrature, needed_fields, quadrature, sampled_answer
+from verify.outside.fields import (
+    MAX_FIELD_BYTES,
+    Quadrature,
+    needed_fields,
+    quadrature,
+    sampled_answer,
+)
 from verify.outside.files import MAX_BYTES, tables_in_text
-from verify.outside.grids import grid_format, samples_on_grid, write_gmsh
+from verify.outside.grids import GRID_SUFFIXES, grid_format, samples_on_grid, write_gmsh
 from verify.outside.numbers import is_number, to_float
+from verify.outside.processes import run_to_the_end
 from verify.outside.samples import samples_in_text
 from verify.outside.series import numbers_in
 from verify.outside.study import Answer
@@ -23,10 +27,6 @@ from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.problems.text_files import read_text
 from verify.solve.errors import SolveError
-
-_MAX_FIELD_BYTES = 500_000_000
-# What a solver may put after {output}, or in place of its suffix, for its writer's sake.
-_GRID_SUFFIXES = (".vtu", ".vtk", ".xdmf", ".xmf")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Command:
                 raise InputError(f"the solver's output at {at}: {error}") from None
 
     def _written(self, output: Path) -> Path | None:
-        grids = [path for path in output.parent.glob("output*") if path.suffix in _GRID_SUFFIXES]
+        grids = [path for path in output.parent.glob("output*") if path.suffix in GRID_SUFFIXES]
         found = [output] if output.exists() else sorted(grids)
         if self.template.has("output") and not found:
             raise InputError("the command did not write {output}")
@@ -82,11 +82,11 @@ class Command:
     def _read(self, path: Path, asked: Quadrature | None, n: int) -> Answer:
         problem = self.problem
         if grid_format(path):
-            if path.stat().st_size > _MAX_FIELD_BYTES:
-                raise InputError(f"it is larger than the limit of {_MAX_FIELD_BYTES} bytes")
+            if path.stat().st_size > MAX_FIELD_BYTES:
+                raise InputError(f"it is larger than the limit of {MAX_FIELD_BYTES} bytes")
             on_grid = samples_on_grid(path, problem, self.time)
             return sampled_answer(problem, on_grid, None, self.time, n)
-        text = read_text(path, _MAX_FIELD_BYTES)
+        text = read_text(path, MAX_FIELD_BYTES)
         samples = samples_in_text(text, needed_fields(problem), problem.dim)
         if samples is None:
             return Answer(_reported(text[-MAX_BYTES:], needed_fields(problem)))
@@ -96,32 +96,16 @@ class Command:
         complaints = log.with_name("stderr")
         with log.open("wb") as out, complaints.open("wb") as err:
             try:
-                process = subprocess.Popen(
-                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True
-                )
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    f"cannot run {words[0]!r}: {getattr(error, 'strerror', error)}"
-                ) from None
-            try:
-                status = process.wait(self.time_limit)
+                status = run_to_the_end(words, self.time_limit, out, err)
             except subprocess.TimeoutExpired:
                 raise SolveError(
                     f"at {at} the command took over {self.time_limit:g} s; see --timeout"
                 ) from None
-            finally:
-                _stop_with_children(process)
         if status:
             last = complaints.read_bytes()[-2000:].decode(errors="replace").strip().split("\n")[-1]
             raise SolveError(
                 f"at {at} the command ended with status {status}" + (last and f": {last}")
             )
-
-
-def _stop_with_children(process: "subprocess.Popen[bytes]") -> None:
-    with suppress(OSError):
-        os.killpg(process.pid, signal.SIGKILL) if os.name != "nt" else process.kill()
-    process.wait()
 
 
 def _reported(text: str, fields: list[str]) -> dict[str, float]:

@@ -12,8 +12,10 @@ from verify.outside.samples import Sampled
 from verify.problems.boxes import ROUND_ORDER, BoxMesh
 from verify.problems.domain import Domain
 from verify.problems.problem import Problem
-from verify.problems.triangulation import MESHIO_NAMES, Floats, Triangulation
+from verify.problems.triangulation import MESHIO_NAMES, Floats, Indices, Triangulation
 
+# What a solver may put after a name, or in place of its suffix, for its writer's sake.
+GRID_SUFFIXES = (".vtu", ".vtk", ".xdmf", ".xmf")
 _MARKS = {b"<VTKFile": "vtu", b"<Xdmf": "xdmf", b"# vtk DataFile": "vtk"}
 # The dimension, and how many of the first nodes are corners.
 _SHAPES = {"triangle": (2, 3), "quad": (2, 4), "tetra": (3, 4), "hexahedron": (3, 8)}
@@ -22,6 +24,17 @@ _NAMES = {
     "pressure": ("p", "ph", "pressure"),
     "scalar": ("c", "ch", "u", "uh", "t", "scalar", "solution"),
 }
+
+
+def standard_cells(mesh: Triangulation) -> Indices:
+    """With positive volume by the convention of Gmsh and VTK, which in 3D is not Netgen's."""
+    cells = mesh.positive_cells()
+    corners = mesh.points[cells]
+    along = {3: [1, 2], 4: [1, 3] if mesh.dim == 2 else [1, 2, 3], 8: [1, 3, 4]}[cells.shape[1]]
+    inverted = np.linalg.det(corners[:, along] - corners[:, :1]) < 0
+    mirrored = {3: [0, 2, 1], 4: [0, 3, 2, 1], 8: [0, 3, 2, 1, 4, 7, 6, 5]}[cells.shape[1]]
+    cells[inverted] = cells[inverted][:, mirrored]
+    return cells
 
 
 def write_gmsh(path: Path, mesh: Triangulation, domain: Domain) -> None:
@@ -36,7 +49,7 @@ def write_gmsh(path: Path, mesh: Triangulation, domain: Domain) -> None:
     marks = [tags, np.full(len(mesh.cells), len(sides) + 1)]
     written = meshio.Mesh(
         np.pad(mesh.points, ((0, 0), (0, 3 - dim))),
-        [(kinds[dim - 1], facets), (kinds[dim], mesh.positive_cells())],
+        [(kinds[dim - 1], facets), (kinds[dim], standard_cells(mesh))],
         cell_data={"gmsh:physical": marks, "gmsh:geometrical": marks},
         field_data=groups | {"fluid": [len(sides) + 1, dim]},
     )
@@ -49,7 +62,7 @@ def grid_format(path: Path) -> str | None:
     return next((name for mark, name in _MARKS.items() if mark in start), None)
 
 
-def samples_on_grid(path: Path, problem: Problem, time: float) -> dict[str, Sampled]:
+def samples_on_grid(path: Path, problem: Problem, time: float | None) -> dict[str, Sampled]:
     grid, dim = _read(path, time), problem.dim
     top = max((block.dim for block in grid.cells), default=0)
     blocks = [index for index, block in enumerate(grid.cells) if block.dim == top]
@@ -78,7 +91,7 @@ def samples_on_grid(path: Path, problem: Problem, time: float) -> dict[str, Samp
     return _components(found, problem)
 
 
-def _read(path: Path, time: float) -> Any:
+def _read(path: Path, time: float | None) -> Any:
     import meshio  # slow to load
 
     kind = str(grid_format(path))
@@ -96,11 +109,15 @@ def _read(path: Path, time: float) -> Any:
         raise InputError(f"meshio cannot read it as {kind.upper()}: {cause}") from None
 
 
-def _at_time(meshio: Any, path: Path, time: float) -> Any:
+def _at_time(meshio: Any, path: Path, time: float | None) -> Any:
     with meshio.xdmf.TimeSeriesReader(str(path)) as reader:
         points, cells = reader.read_points_cells()
         last, on_points, on_cells = reader.read_data(reader.num_steps - 1)
-        if reader.num_steps > 1 and not np.isclose(last, time, rtol=1e-6, atol=0):
+        if (
+            time is not None
+            and reader.num_steps > 1
+            and not np.isclose(last, time, rtol=1e-6, atol=0)
+        ):
             raise InputError(f"its last time is {last:g}, and --t-end is {time:g}")
     return meshio.Mesh(points, cells, on_points, on_cells)
 

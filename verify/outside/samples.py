@@ -26,6 +26,10 @@ class Sampled:
     points: Floats | None = None
     weights: Floats | None = None
 
+    def integral(self, values: Floats) -> float:
+        assert self.weights is not None
+        return float(self.weights @ values)
+
 
 def samples_in_text(text: str, needed: list[str], dim: int) -> dict[str, Sampled] | None:
     """By column, if the text has a table whose header names the needed fields."""

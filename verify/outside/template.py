@@ -24,16 +24,25 @@ def windows_words(line: str) -> list[str]:
     return [quoted or plain.replace('"', "") for quoted, plain in re.findall(word, line)]
 
 
+def words_of(line: str) -> list[str]:
+    try:
+        words = (windows_words if os.name == "nt" else shlex.split)(line)
+    except ValueError as error:
+        raise InputError(f"cannot split the command into words: {error}") from None
+    for word in words:
+        if word in ("|", ">", ">>", "<", "&&", "||", ";"):
+            raise InputError(
+                f"the command runs with no shell, so {word} has no meaning; put it in a script"
+            )
+    return words
+
+
 @dataclass(frozen=True)
 class Template:
     text: str
 
     def __post_init__(self) -> None:
-        for word in self._words():
-            if word in ("|", ">", ">>", "<", "&&", "||", ";"):
-                raise InputError(
-                    f"the command runs with no shell, so {word} has no meaning; put it in a script"
-                )
+        for word in words_of(self.text):
             for name in () if _PROGRAM.search(word) else _UNKNOWN.findall(word):
                 if name not in PLACEHOLDERS:
                     refusal = unknown("placeholder", name, PLACEHOLDERS)
@@ -45,12 +54,6 @@ class Template:
     def filled(self, values: Mapping[str, object]) -> list[str]:
         plain = (
             word if _PROGRAM.search(word) else re.sub(_ESCAPED, r"{\1}", word)
-            for word in self._words()
+            for word in words_of(self.text)
         )
         return [re.sub(_KNOWN, lambda found: str(values[found[1]]), word) for word in plain]
-
-    def _words(self) -> list[str]:
-        try:
-            return (windows_words if os.name == "nt" else shlex.split)(self.text)
-        except ValueError as error:
-            raise InputError(f"cannot split the command into words: {error}") from None

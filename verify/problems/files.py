@@ -1,6 +1,5 @@
 """Problem files. docs/problems.md describes the format."""
 
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from verify.problems.catalogue import PROBLEMS, named_problem
 from verify.problems.domain import Domain
 from verify.problems.mesh_files import read_mesh, side_name
 from verify.problems.problem import Problem
+from verify.problems.settings import as_word, toml_table
 from verify.problems.text_files import read_text
 
 FORMAT_VERSION = 1
@@ -32,7 +32,6 @@ _COMMON_KEYS = (
 )
 _FLOW_KEYS = ("velocity", "stream_function", "pressure")
 _SCALAR_KEYS = ("solution",)
-_CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 
 def load_problem(name_or_path: str, nu: float | None = None) -> Problem:
@@ -46,18 +45,11 @@ def _named_or_from_file(name_or_path: str) -> Problem:
     if name_or_path in PROBLEMS or not looks_like_a_file:
         return named_problem(name_or_path)
     try:
-        problem = _problem(_table(read_text(path)), path)
+        problem = _problem(toml_table(read_text(path)), path)
         require_admissible(problem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return problem
-
-
-def _table(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text.translate(_CURLY_QUOTES))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not valid TOML: {error}") from None
 
 
 def _problem(table: dict[str, Any], path: Path) -> Problem:
@@ -72,7 +64,7 @@ def _problem(table: dict[str, Any], path: Path) -> Problem:
     if misplaced := [key for key in boundary if key in _COMMON_KEYS + _FLOW_KEYS + _SCALAR_KEYS]:
         raise InputError(f"{misplaced[0]} stands under [boundary]; move it above that line")
     equations = Equations(
-        _word(_required(table, "equations")),
+        as_word(_required(table, "equations")),
         wind=_formulas(table["wind"], "wind") if "wind" in table else None,
         permeability=_optional_formula(table, "permeability"),
     )
@@ -89,7 +81,9 @@ def _problem(table: dict[str, Any], path: Path) -> Problem:
     problem = Problem(
         equations, domain, _fields(table, equations, domain), _number(nu, "nu"), name=path.name
     )
-    return problem.with_boundary({side_name(side): _word(kind) for side, kind in boundary.items()})
+    return problem.with_boundary(
+        {side_name(side): as_word(kind) for side, kind in boundary.items()}
+    )
 
 
 def _fields(table: dict[str, Any], equations: Equations, domain: Domain) -> Flow | Scalar:
@@ -113,10 +107,6 @@ def _required(table: dict[str, Any], key: str) -> Any:
     if key not in table:
         raise InputError(f"the key {key} is missing")
     return table[key]
-
-
-def _word(value: object) -> str:
-    return str(value).strip().lower().replace("_", "-").replace(" ", "-")
 
 
 def _formula(value: object, key: str) -> sp.Expr:

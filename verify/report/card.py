@@ -35,7 +35,9 @@ def _outcome(claim: ClaimResult) -> Marked:
         return marked(claim.outcome.upper(), "bad")
     if claim.is_warning:
         return marked("WARNING", "open")
-    outcome = "recorded" if claim.is_record else claim.outcome
+    outcome = (
+        "recorded" if claim.is_record else "not checked" if claim.is_left_out else claim.outcome
+    )
     return marked(outcome, "good" if claim.role == "claim" else "plain")
 
 

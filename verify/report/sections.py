@@ -83,6 +83,7 @@ def claim_card(claim: ClaimResult) -> Html:
         tag("p", claim.statement),
         tag("p", claim.evidence.summary, class_="finding"),
         tag("p", f"Suggests: {values['suggests']}.") if "suggests" in values else "",
+        tag("p", "Rerun the job: ", tag("code", values["rerun"])) if "rerun" in values else "",
         folded(
             "source, replay and evidence",
             *details,

@@ -14,16 +14,10 @@ from verify.run import sources
 from verify.run.baseline import Baseline, Comparison
 from verify.run.environment import installed_packages
 from verify.run.results import BASELINE, SCOPE, WARNING, ClaimResult, Evidence, Results
-from verify.scorecard.battery import battery_of
+from verify.scorecard.battery import battery_of, never_checked
 from verify.scorecard.subject import Subject
-from verify.scorecard.user_reads import Reads
+from verify.scorecard.user_reads import Reads, state_of
 from verify.solve.steppers import Stepper
-
-# By whether the subject is a method, or else a stepper.
-_NEVER_CHECKED = {
-    True: "cells of another shape, and curved ones; long runs",
-    False: "3D; methods other than Taylor-Hood and hdiv-dg; energy at Courant numbers above 1/2",
-}
 
 
 @dataclass(frozen=True)
@@ -31,7 +25,16 @@ class Battery:
     subject: Subject
 
     def papers(self) -> Sequence[Paper]:
-        return [_paper(self.subject)]
+        return [_loaded(self.subject, self._stamp)[0]]
+
+    @property
+    def never_checked(self) -> str:
+        return _loaded(self.subject, self._stamp)[1]
+
+    @property
+    def _stamp(self) -> str | None:
+        """A variant's text is part of its subject, and a solver's file is not."""
+        return self.subject.solver and state_of(self.subject.solver[0])
 
     def modules(self, paper: str) -> Sequence[str]:
         """A variant may import any of flowverify, though only verify.api is promised to it."""
@@ -39,6 +42,8 @@ class Battery:
 
     def identity(self) -> object:
         subject = self.subject
+        if subject.solver is not None:
+            return subject.name, subject.settings, subject.solver[0], installed_packages()
         if subject.code is None:
             return subject.name, subject.settings
         # The places decide what a relative path or an import finds.
@@ -46,7 +51,7 @@ class Battery:
         return subject.name, subject.settings, places, installed_packages()
 
     def reads(self) -> Reads:
-        return self.subject.code.reads().copy() if self.subject.code else Reads()
+        return self.subject.reads()
 
     def replay(self, claim: Claim, run: Run) -> str:
         return self.command(run, "--only", claim.id.removeprefix("check."))
@@ -59,8 +64,9 @@ class Battery:
 
 
 @lru_cache(maxsize=4)
-def _paper(subject: Subject) -> Paper:
-    return battery_of(subject.load(Method, Stepper))
+def _loaded(subject: Subject, _stamp: object) -> tuple[Paper, str]:
+    loaded = subject.load(Method, Stepper)
+    return battery_of(loaded), never_checked(loaded)
 
 
 def with_something_decided(results: Results) -> Results:
@@ -112,7 +118,7 @@ def with_new_findings_as_warnings(results: Results, old: Baseline) -> Results:
     return replace(results, claims=list(map(excused, results.claims)))
 
 
-def with_scope(results: Results, all_lines: Collection[str]) -> Results:
+def with_scope(results: Results, all_lines: Collection[str], never: str) -> Results:
     """What the promises that hold were tested on, and what was left out."""
     promised = [claim for claim in results.claims if claim.role == "claim"]
     coverage = Coverage()
@@ -121,11 +127,18 @@ def with_scope(results: Results, all_lines: Collection[str]) -> Results:
     missed, ran = coverage.missed_in_words, {claim.kind: claim for claim in results.claims}
     if len(ran) < len(all_lines):
         missed.append("the lines that --only leaves out")
-    if "exactness" in ran and ran["exactness"].role != "claim" and not ran["exactness"].is_warning:
+    left_out = {("", c.kind): c.evidence.summary for c in results.claims if c.is_left_out}
+    missed += Coverage(missed=left_out).missed_in_words
+    exactness = ran.get("exactness")
+    if (
+        exactness
+        and exactness.role != "claim"
+        and not (exactness.is_warning or exactness.is_left_out)
+    ):
         missed.append("consistency in the regimes (no exact degrees are promised)")
     if any(not claim.as_expected or claim.is_warning for claim in results.claims):
         missed.append("the cases after a line's first failure")
-    missed.append(_NEVER_CHECKED["exactness" in all_lines])
+    missed.append(never)
     covered = coverage.covered_in_words or "the cases that each line lists"
     (paper,), text = results.papers, f"Covered: {covered}. Not checked: {'; '.join(missed)}."
     return replace(results, papers=[replace(paper, statements=paper.statements | {SCOPE: text})])

@@ -10,7 +10,7 @@ from typing import Any
 from manufactured.errors import InputError
 from verify.judge.erratum import Erratum
 from verify.judge.picture import Picture
-from verify.judge.verdict import Curve, Outcome, Value, with_figures
+from verify.judge.verdict import NOT_CHECKED, Curve, Outcome, Value, with_figures
 
 FORMAT_VERSION = 1
 # The kind of the claim that nothing is worse than in a baseline.
@@ -55,6 +55,11 @@ class ClaimResult:
     def is_warning(self) -> bool:
         """Whether it would fail, but for a baseline from before the check that finds it."""
         return WARNING in self.evidence.values
+
+    @property
+    def is_left_out(self) -> bool:
+        """Whether another solver cannot take what it needs."""
+        return NOT_CHECKED in self.evidence.values
 
     @property
     def is_record(self) -> bool:

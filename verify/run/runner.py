@@ -10,7 +10,7 @@ from manufactured.errors import InputError, require_one_of
 from verify.checks.claim import PROFILES, Claim, Paper, Run
 from verify.checks.long_run import Checkpoint, LongRun
 from verify.checks.search import guarded
-from verify.judge.verdict import Outcome, Verdict
+from verify.judge.verdict import RERUN, Outcome, Verdict
 from verify.measure.case import Case
 from verify.measure.footprint import estimated_gigabytes
 from verify.run import environment, jobs, sources
@@ -154,10 +154,17 @@ def _finish(
             store.stop_writing("the code changed during it")
         if reads.blind_spot:
             store.stop_writing(reads.blind_spot)
-        if not done.failure and getattr(done.value, "outcome", None) is not Outcome.ERROR:
+        if not done.failure and _is_lasting(done.value):
             entry = {"value": done.value, "seconds": done.seconds, "reads": reads.states}
             store.put(names[key], entry)
         yield key, done
+
+
+def _is_lasting(value: object) -> bool:
+    """An error may be the machine's, and a job's folder that was kept may be gone."""
+    return not (
+        isinstance(value, Verdict) and (value.outcome is Outcome.ERROR or RERUN in value.values)
+    )
 
 
 def _started(tasks: Mapping[Job, Task], how: Execution, limit: float) -> Iterator[tuple[Job, Done]]:

@@ -13,6 +13,7 @@ from queue import SimpleQueue
 from typing import BinaryIO
 
 from manufactured.errors import describe
+from verify.outside.processes import stop_descendants
 
 # In CPU seconds. A collection costs a sixth of a typical small task, which leaves little to free.
 _COLLECT_AFTER = 2.0
@@ -24,6 +25,7 @@ def _listen(requests: BinaryIO, queue: "SimpleQueue[bytes]") -> None:
         while True:
             queue.put(pickle.load(requests))
     finally:
+        stop_descendants(os.getpid())
         os._exit(0)
 
 

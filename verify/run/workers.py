@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from verify.outside.processes import stop_descendants
 from verify.run.machine import (
     ONE_THREAD,
     available_gigabytes,
@@ -70,7 +71,7 @@ class Worker:
 
         def interrupt() -> None:
             late.set()
-            process.kill()
+            _kill(process)
 
         timer = threading.Timer(time_limit, interrupt)
         timer.daemon = True
@@ -129,8 +130,15 @@ def _spare_or_new() -> "subprocess.Popen[bytes]":
         return _start()
 
 
-def _stop(process: "subprocess.Popen[bytes]") -> None:
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    """With the solvers that it has started."""
+    if process.poll() is None:
+        stop_descendants(process.pid)
     process.kill()
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    _kill(process)
     process.wait()
     with suppress(OSError), process:  # Closes the pipes.
         pass

@@ -224,6 +224,10 @@ def _not_coercive(scope: Scope, sweep: Sweep) -> str:
     return _joined(pattern, cause, remedy, _undone(scope, sweep.test, failed[0]))
 
 
+def for_regimes(sweep: Sweep, hint: str, scope: Scope, _: Verdict) -> str:
+    return _joined(_failures(sweep, scope)[1], hint)
+
+
 def for_property(sweep: Sweep, promise: str, hint: str, scope: Scope, _: Verdict) -> str:
     failed, pattern = _failures(sweep, scope)
     undone = _undone(scope, sweep.test, failed[0]) if failed else ""

@@ -22,7 +22,7 @@ from verify.scorecard.scope import Scope
 
 _SOURCE = "Invariance"
 # What is done, and what would keep the solution from following.
-_WORDING = {
+WORDING = {
     "rotation": ("Turning the problem", "a term that singles out an axis or a component"),
     "translation": ("Moving the problem far away", "a term that uses the coordinates"),
     "renumbering": (
@@ -35,7 +35,7 @@ _WORDING = {
 
 def invariance_lines(scope: Scope) -> Iterator[Claim]:
     for name in INVARIANCES:
-        change, suspect = _WORDING[name]
+        change, suspect = WORDING[name]
         yield entry(
             _SOURCE,
             name,

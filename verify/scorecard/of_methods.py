@@ -32,6 +32,12 @@ from verify.scorecard.scope import Scope
 from verify.scorecard.term_coverage import every_term_acts, has_own_terms
 
 _ASPECT_RATIOS = {2: (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 32, 64), 3: (1, 2, 3, 4, 8, 16)}
+STATEMENTS = {
+    "divergence": "The velocity has no divergence at any point inside a cell.",
+    "pressure-robustness": "A gradient added to the force leaves the velocity as it is.",
+    "momentum": "On a periodic box, momentum grows by exactly the impulse of the force.",
+    "inf-sup": "There is no spurious pressure mode, and the inf-sup constant stays away from zero.",
+}
 
 
 def method_claims(method: Method) -> Iterator[Claim]:
@@ -104,17 +110,16 @@ def flow_lines(scope: Scope) -> Iterator[Claim]:
     method, dim, promises = scope.method, scope.dim, scope.method.promises
     one = st.just(method)
 
-    def line(source: str, name: str, statement: str, parts: list[Part], hint: str) -> Claim:
+    def line(source: str, name: str, parts: list[Part], hint: str) -> Claim:
         promise, sweep = regimes.PROPERTIES[name]
         check = partial(in_turn, parts + swept(sweep, scope))
         suggests = partial(advice.for_property, sweep, promise, hint, scope)
-        return entry(source, name, getattr(promises, promise), statement, check, suggests)
+        return entry(source, name, getattr(promises, promise), STATEMENTS[name], check, suggests)
 
     smooth = drawn.smooth_cases(one, dim).map(scope.adapted)
     yield line(
         "Structure",
         "divergence",
-        "The velocity has no divergence at any point inside a cell.",
         [Part(for_all(smooth, structure.is_divergence_free, 4), "cases")],
         "the pressures must span the divergences, and boundary values must keep the data's flux "
         "(`boundary_moments`)",
@@ -124,7 +129,6 @@ def flow_lines(scope: Scope) -> Iterator[Claim]:
     yield line(
         "Structure",
         "pressure-robustness",
-        "A gradient added to the force leaves the velocity as it is.",
         [Part(for_all(pressed, structure.is_pressure_robust, 3), "cases")],
         "the load must be exact, and tested with velocities whose normal component is continuous",
     )
@@ -133,7 +137,6 @@ def flow_lines(scope: Scope) -> Iterator[Claim]:
     yield line(
         "Structure",
         "momentum",
-        "On a periodic box, momentum grows by exactly the impulse of the force.",
         [Part(for_all(drifting, structure.conserves_momentum, 3), "cases")],
         "tested with a constant velocity, every term but the mass and the force must vanish",
     )
@@ -142,10 +145,9 @@ def flow_lines(scope: Scope) -> Iterator[Claim]:
     yield line(
         "Stability",
         "inf-sup",
-        "There is no spurious pressure mode, and the inf-sup constant stays away from zero.",
         [
             Part(for_all(boxes, is_inf_sup_stable, 2, costly=True, shrinks=3), "cases"),
-            *[Part(partial(_stays_bounded, deepest), added=True)] * (dim == 2),
+            *[Part(partial(stays_bounded, deepest), added=True)] * (dim == 2),
         ],
         "the pressures are too rich for the velocities, or a stabilisation or norm is misscaled",
     )
@@ -177,7 +179,7 @@ def _energy(scope: Scope) -> Claim:
     )
 
 
-def _stays_bounded(case: Case, _: Run) -> Verdict:
+def stays_bounded(case: Case, _: Run) -> Verdict:
     verdict = is_inf_sup_stable(case, deep=True)
     if not verdict.confirmed:
         return verdict.noting({"case": str(case)})

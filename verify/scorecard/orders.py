@@ -1,7 +1,7 @@
 """The cases on which a method's orders are tested."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -58,14 +58,18 @@ def as_it_is(scope: Scope, _: Run) -> Verdict:
     return _converges(replace(scope.adapted(case), method=scope.method), "as it is")
 
 
-def _not_nested(scope: Scope, _: Run) -> Verdict:
+def not_nested_case(scope: Scope) -> Case:
     """Halving a mesh leaves patches of equal cells, on which errors cancel unduly."""
     problem, mesh = replace(plainest_problem(scope), nu=0.2), MeshSpec(3, "tiled")
     convected = replace(problem, equations=replace(problem.equations, kind=scope.fullest))
     problem = problem if scope.method.refusal(convected) else convected
     case = scope.adapted(Case(scope.method, problem, mesh))
-    case = replace(case, method=fitted(scope.method, case.problem, mesh), mesh=mesh)
-    verdict = _converges(case, f"not nested ({problem.equations.kind})", wary=True)
+    return replace(case, method=fitted(scope.method, case.problem, mesh), mesh=mesh)
+
+
+def _not_nested(scope: Scope, _: Run) -> Verdict:
+    case = not_nested_case(scope)
+    verdict = _converges(case, f"not nested ({case.problem.equations.kind})", wary=True)
     return verdict.noting(_NOT_COVERED.as_values())
 
 
@@ -82,10 +86,15 @@ def _stays_coercive(scope: Scope, run: Run) -> Verdict:
 
 
 def _converges(case: Case, where: str, wary: bool = False) -> Verdict:
-    verdict = converges_in_space(case, wary=wary).noting({"case": str(case)})
+    return as_orders(converges_in_space(case, wary=wary), case, _promised(case).by_norm(), where)
+
+
+def as_orders(verdict: Verdict, case: Case, norms: Iterable[str], where: str) -> Verdict:
+    """One that holds is told in brief."""
+    verdict = verdict.noting({"case": str(case)})
     if not verdict.confirmed:
         return verdict
-    seen = (verdict.values[f"{norm} order"] for norm in _promised(case).by_norm())
+    seen = (verdict.values[f"{norm} order"] for norm in norms)
     return replace(verdict, summary=f"{' / '.join(f'{order:.2f}' for order in seen)} {where}")
 
 

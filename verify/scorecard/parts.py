@@ -1,5 +1,6 @@
 """A line of the scorecard is several checks in turn. It holds if all do."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -48,9 +49,12 @@ def in_turn(parts: Sequence[Part], run: Run) -> Verdict:
     for _, verdict in held:
         coverage |= Coverage.from_values(verdict.values)
     shown = next((verdict for part, verdict in held if part.draws), held[0][1])
-    words = [
-        f"{verdict.values['cases tried']} drawn {part.draws}" if part.draws else verdict.summary
+    tried: Counter[str] = Counter()
+    for part, verdict in held:
+        tried[part.draws] += int(verdict.values["cases tried"] or 0) if part.draws else 0
+    words = dict.fromkeys(
+        f"{tried[part.draws]} drawn {part.draws}" if part.draws else verdict.summary
         for part, verdict in held
-    ]
+    )
     shown = shown.noting(coverage.as_values())
     return replace(shown, summary=", ".join(filter(None, words)), table=table)

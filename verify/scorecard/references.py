@@ -37,7 +37,7 @@ _STOKES_3D = Problem(Equations("stokes"), Domain.unit(3), _FLOW_3D, name="refere
 _DIFFUSION_3D = replace(
     _STOKES_3D, equations=Equations("convection-diffusion", (1, x, 0)), fields=Scalar(_WAVE_3D, 3)
 )
-_SIZES = {2: (3, 6, 12), 3: (2, 3, 4)}
+SIZES = {2: (3, 6, 12), 3: (2, 3, 4)}
 
 
 def plainest_problem(scope: Scope) -> Problem:
@@ -61,6 +61,6 @@ def reference_lines(scope: Scope) -> Iterator[Claim]:
 
 
 def _measure(method: Method, problem: Problem, _: Run) -> Verdict:
-    sizes = _SIZES[problem.dim]
+    sizes = SIZES[problem.dim]
     solved = [Case(method, problem, MeshSpec(n)).solve() for n in sizes]
     return reference_errors([1 / n for n in sizes], solved, "h")

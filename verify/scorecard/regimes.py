@@ -21,11 +21,10 @@ from verify.draw.regimes import (
     drawn_regimes,
 )
 from verify.judge.coverage import Coverage
-from verify.judge.verdict import Outcome, Value, Verdict
+from verify.judge.verdict import NOT_CHECKED, Outcome, Value, Verdict
 from verify.scorecard.scope import OUT_OF_RANGE, Scope
 
 _DRAWN = 4
-_NOT_CHECKED = "not checked"
 # A projection that fails says nothing of the property. The inf-sup line judges the cause.
 _NO_STATE = ("SingularSystem", "NoConvergence")
 
@@ -64,12 +63,12 @@ class Sweep:
             if not (self.projects and verdict.values.get("exception") in _NO_STATE):
                 return verdict
             reason = "no state that meets the constraint was found"
-        return Verdict(Outcome.INCONCLUSIVE, reason, {_NOT_CHECKED: True})
+        return Verdict(Outcome.INCONCLUSIVE, reason, {NOT_CHECKED: True})
 
     def verdicts(self, scope: Scope) -> Iterator[tuple[Regime, Verdict]]:
         """In the regimes that can be checked, the plainest first."""
         for regime in dict.fromkeys(map(scope.within_range, self.regimes)):
-            if not (verdict := self.verdict_in(scope, regime)).values.get(_NOT_CHECKED):
+            if not (verdict := self.verdict_in(scope, regime)).values.get(NOT_CHECKED):
                 yield regime, verdict
 
     def fixed(self, scope: Scope, _: Run) -> Verdict:
@@ -90,7 +89,7 @@ class Sweep:
     def drawn(self, scope: Scope, run: Run) -> Verdict:
         def test(probe: Probe) -> Verdict:
             verdict = self.verdict_in(scope, probe.regime)
-            skipped = verdict.values.get(_NOT_CHECKED)
+            skipped = verdict.values.get(NOT_CHECKED)
             return (
                 Verdict(Outcome.CONFIRMED, f"not checked: {verdict.summary}")
                 if skipped

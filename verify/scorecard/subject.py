@@ -11,10 +11,13 @@ from manufactured.errors import InputError, describe, look_up, require_one_of, u
 from verify.methods.base import Method
 from verify.methods.promises import Promises
 from verify.methods.registry import METHODS
+from verify.outside.protocol.solver_file import listed_files, load_solver
 from verify.scorecard.user_code import UserCode
+from verify.scorecard.user_reads import Reads
 from verify.solve.registry import STEPPERS
 from verify.solve.steppers import Stepper
 
+_JOBS = Path("build/jobs")
 _TRUTH = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
 
 
@@ -26,15 +29,22 @@ class Subject:
     settings: tuple[tuple[str, str], ...] = ()
     code: UserCode | None = None
     class_name: str | None = None
+    # Of another solver: its file's whole path, and the folder for its failing jobs.
+    solver: tuple[str, str] | None = None
 
     @classmethod
-    def named(cls, name: str, settings: Mapping[str, str]) -> "Subject":
+    def named(cls, name: str, settings: Mapping[str, str], keep_in: Path = _JOBS) -> "Subject":
+        if name.lower().endswith(".toml"):
+            solver = str(Path(name).absolute()), str(keep_in)
+            return cls(name, tuple(settings.items()), solver=solver)
         file = re.fullmatch(r"(.+\.py)(?::(\w+))?", name, re.IGNORECASE | re.DOTALL)
         code = UserCode.read(Path(file[1])) if file else None
         return cls(name, tuple(settings.items()), code, file[2] if file else None)
 
     def load(self, *kinds: type) -> Any:
         what = " or ".join(kind.__name__.lower() for kind in kinds)
+        if self.solver is not None and Method in kinds:
+            return load_solver(Path(self.solver[0]), dict(self.settings), self.solver[1], self.name)
         if self.code is not None:
             return self._from_file(kinds, what)
         names = [*(METHODS if Method in kinds else ()), *(STEPPERS if Stepper in kinds else ())]
@@ -44,6 +54,17 @@ class Subject:
             return METHODS[self.name](**self._values(METHODS[self.name]))
         stepper: Any = STEPPERS[self.name]
         return replace(stepper, **self._values(type(stepper)))
+
+    def reads(self) -> Reads:
+        """The user's files that it depends on, as far as they are known by now."""
+        if self.solver is None:
+            return self.code.reads().copy() if self.code else Reads()
+        if (files := listed_files(Path(self.solver[0]))) is None:
+            return Reads(blind_spot=f"{self.name} does not list its `files`")
+        reads = Reads()
+        for file in files:
+            reads.note(str(file))
+        return reads
 
     def _from_file(self, kinds: tuple[type, ...], what: str) -> Any:
         assert self.code is not None

@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 from verify.checks import properties
 from verify.checks.claim import Claim, Section, quick_if
 from verify.checks.search import for_all
-from verify.checks.structure import conserves_momentum, history, loses_energy
+from verify.checks.structure import conserves_momentum, loses_energy
 from verify.draw import methods as drawn
 from verify.draw.cases import drifting_cases
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, all_of
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
+from verify.measure.histories import history
 from verify.methods.assembly import integrate, values_of
 from verify.methods.discontinuous import DG1, DG2
 from verify.methods.fields import CF

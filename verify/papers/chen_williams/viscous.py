@@ -15,7 +15,6 @@ from manufactured.calculus import t
 from verify.checks import properties
 from verify.checks.claim import Claim, Section, quick_if
 from verify.checks.search import for_all
-from verify.checks.structure import history
 from verify.draw.cases import Methods, enclosed_cases
 from verify.draw.flows import polynomials
 from verify.draw.samples import Sample, samples
@@ -23,6 +22,7 @@ from verify.judge.identity import ROUND_OFF, not_positive, vanishes
 from verify.judge.verdict import Verdict, decided
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
+from verify.measure.histories import history
 from verify.measure.spectra import least_ratio, on_velocities
 from verify.methods.assembly import integrate
 from verify.methods.base import Method

@@ -7,10 +7,10 @@ from itertools import pairwise
 import ngsolve as ng
 import numpy as np
 
-from verify.checks.structure import history
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, all_of
 from verify.measure.case import Case
+from verify.measure.histories import history
 from verify.methods.assembly import integrate, integrate_by_cell
 from verify.methods.fields import CF, State
 from verify.methods.labeur_wells import LabeurWells

@@ -1,0 +1,1 @@
+"""The adapters in examples/solvers: their cards beside ours, and faults seeded in them."""

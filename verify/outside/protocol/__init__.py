@@ -1,0 +1,1 @@
+"""Another solver as a method: its file, the jobs that it is sent, and its answers."""

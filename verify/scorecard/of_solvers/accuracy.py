@@ -1,0 +1,213 @@
+"""A solver's orders in space and time, its exactness, and its errors on fixed problems."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from manufactured.calculus import t
+from manufactured.solutions import Flow
+from verify.checks import accuracy
+from verify.checks.claim import Claim, Run
+from verify.checks.probes import PATCH_TEST, Probe
+from verify.checks.properties import coarse_meshes
+from verify.checks.search import for_all, simplest
+from verify.draw import cases as drawn
+from verify.draw.for_solvers import vortices
+from verify.draw.regimes import OPEN, PERIODIC, SLIP, Regime, alone_and_in_pairs
+from verify.judge.verdict import Verdict
+from verify.measure.case import Case
+from verify.outside.protocol.description import NORMS, OWN
+from verify.problems.meshes import MeshSpec
+from verify.scorecard import advice, orders
+from verify.scorecard.entries import reference_errors
+from verify.scorecard.of_solvers.scope import SolverScope
+from verify.scorecard.parts import Part
+from verify.scorecard.references import FLOW_REFERENCES, SIZES, plainest_problem
+from verify.scorecard.regimes import Sweep
+from verify.solve.steppers import Stepping
+
+_SIDES = (OPEN, SLIP, PERIODIC)
+# Milder than a method's, since every case here is a solve, and that costs digits.
+_DEPARTURES = (
+    *({"dim": 3}, {"nu": 0.01}, {"nu": 100.0}, {"size": 0.1}, {"size": 10.0}),
+    *({"aspect": 8.0}, {"oblique": True}, {"far": True}, {"mesh": "structured"}),
+)
+_FLOOR = "or the solver's tolerances leave more than its `floor`"
+
+
+def accuracy_lines(scope: SolverScope) -> Iterator[Claim]:
+    solver, promised = scope.solver, scope.solver.promises
+    k = solver.order
+    optimal = {"velocity_l2": k + 1.0} | {
+        n: k for n, part in NORMS.items() if part in solver.returns
+    }
+    expected = promised.orders.by_norm() if promised.orders else optimal
+    words = ", ".join(f"{order:g} in {norm}" for norm, order in expected.items())
+    others = ", and its other fields converge" * (len(expected) < len(optimal))
+    yield scope.line(
+        "Accuracy",
+        "order",
+        promised.orders,
+        f"The orders are at least {words}{others}.",
+        # A field with no promise must not be wrong altogether.
+        partial(_order_parts, scope, dict.fromkeys(optimal, 0.5) | expected),
+        "if `exactness` fails too, mend that first. Otherwise look at the quadrature of the force "
+        f"and at the boundary values; or {advice.TOO_HIGH}, {_FLOOR}",
+    )
+    stepper, is_exact = solver.stepper, _is_exact_in_space(scope)
+    yield scope.line(
+        "Accuracy",
+        "order-in-time",
+        solver.promises_order_in_time,
+        f"In time, the velocity has order {stepper.order} or more"
+        + (
+            f", and the pressure {stepper.pressure_order}."
+            if is_exact and stepper.pressure_order
+            else "."
+        )
+        if stepper
+        else "It has its order in time.",
+        partial(_time_parts, scope),
+        "look at the times at which the force and the boundary values are taken, at the first "
+        "step, and at `pressure_lag`",
+        None if stepper else "it does not step in time",
+    )
+    degrees = promised.exact_degrees or PATCH_TEST
+    sweep = _sweep(scope, lambda probe: accuracy.is_exact(scope.polynomial_case(probe, degrees)))
+    cases = drawn.polynomial_cases(scope.one, scope.dim).map(scope.adapted)
+    parts = [Part(partial(sweep.fixed, scope))]
+    parts += [Part(for_all(cases, accuracy.is_exact, 6), "cases")] * bool(promised.exact_degrees)
+    yield scope.line(
+        "Accuracy",
+        "exactness",
+        promised.exact_degrees,
+        f"Polynomials of degrees {degrees} are reproduced to {solver.floor:g}.",
+        parts,
+        partial(advice.for_regimes, sweep, f"a term is wrong, {advice.TOO_HIGH}, {_FLOOR}", scope),
+        scope.lacks_for_any_flow,
+    )
+
+
+def _sweep(scope: SolverScope, test: Callable[[Probe], Verdict]) -> Sweep:
+    pairs = alone_and_in_pairs(_SIDES)
+    plain = [Regime(kind, sides) for kind in drawn.STEADY_EQUATIONS for sides in pairs]
+    fullest = Regime(scope.fullest, (OPEN,) * ("traction" in scope.takes.conditions))
+    contexts = dict.fromkeys([Regime(scope.plainest), fullest])
+    moved = [context.changed(**change) for change in _DEPARTURES for context in contexts]
+    # In 3D every side and equation has code of its own.
+    moved += [Regime(scope.plainest, (side,), 3) for side in _SIDES]
+    moved += [Regime(kind, dim=3) for kind in drawn.STEADY_EQUATIONS]
+    regimes = [replace(r, speed=scope.within_range(r).speed) for r in plain + moved]
+    return Sweep(test, (), (), only=tuple(dict.fromkeys(regimes)))
+
+
+def _order_parts(scope: SolverScope, expected: dict[str, float]) -> list[Part]:
+    stepper, k = scope.solver.stepper, scope.solver.order
+
+    def converges(case: Case, wary: bool = False) -> Verdict:
+        # The steps shrink so that their error keeps up with that in space.
+        power = expected["velocity_l2"] / stepper.order if stepper else 0
+        if stepper and "pressure_l2" in expected:
+            power = max(power, expected["pressure_l2"] / (stepper.pressure_order or stepper.order))
+        return accuracy.converges_in_space(case, expected, wary=wary, step_power=power)
+
+    def fixed(case: Case, where: str, _: Run, wary: bool = False) -> Verdict:
+        return orders.as_orders(converges(case, wary), case, expected, where)
+
+    families = scope.smooth_cases(coarse_meshes(scope.dim))
+    parts = [Part(for_all(cases, converges, 2, shrinks=2), "cases") for cases in families]
+    if scope.lacks_for_any_flow:
+        return parts
+    plain = Case(scope.solver, plainest_problem(scope), MeshSpec(4 if scope.dim == 2 else 2))
+    parts.insert(0, Part(partial(fixed, scope.adapted(plain), "on a structured mesh")))
+    if scope.dim == 2:
+        case = scope.adapted(orders.not_nested_case(scope))
+        where = "on its own grid" if scope.takes.mesh == OWN else "not nested"
+        parts.append(Part(partial(fixed, case, f"{where} ({scope.fullest})", wary=True)))
+    if not scope.solver.promises.exact_degrees:
+        # No other promise then shows that each equation and condition is right.
+        regimes = [Regime(kind, nu=0.2) for kind in drawn.STEADY_EQUATIONS]
+        regimes += [Regime(scope.fullest, (side,), nu=0.2) for side in _SIDES]
+        sweep = Sweep(
+            lambda probe: converges(scope.polynomial_case(probe, (k + 3, k + 2))),
+            (),
+            (),
+            only=tuple(regimes),
+        )
+        parts.append(Part(partial(sweep.fixed, scope)))
+    return parts
+
+
+def _is_exact_in_space(scope: SolverScope) -> bool:
+    """Whether it has flows whose whole error is that of the time steps."""
+    return bool(scope.solver.promises.exact_degrees) and scope.dim == 2
+
+
+def _time_parts(scope: SolverScope) -> list[Part]:
+    stepper = scope.solver.stepper
+    assert stepper is not None
+    if _is_exact_in_space(scope):
+        # Viscosity damps the error of a bad start, so a flow with little of it goes first.
+        kinds = {False} if scope.fullest != "stokes" else set()
+        strategies = [
+            drawn.pulsating_cases(scope.one, replace(stepper, stiff=stiff)).map(scope.adapted)
+            for stiff in sorted(kinds | {stepper.stiff})
+        ]
+        test = accuracy.converges_in_time
+        return [Part(for_all(cases, test, 2, shrinks=2), "cases") for cases in strategies]
+    case = _vortex_case(scope, 8, 4)
+    parts = [Part(lambda _: accuracy.settles_in_time(case).noting({"case": str(case)}))]
+    if not scope.lacks_for_any_flow:
+        # Differences cannot show that the limit is right, and no other line steps in time.
+        flows = drawn.smooth_cases(scope.one, scope.dim, (scope.fullest,), coarse_meshes(scope.dim))
+        parts.append(Part(partial(_converges_in_both, scope, simplest(flows))))
+    return parts
+
+
+def _converges_in_both(scope: SolverScope, steady: Case, _: Run) -> Verdict:
+    flow, pulse = steady.problem.flow, sp.sin(20 * t + 1)
+    fields = Flow(tuple(pulse * part for part in flow.velocity), pulse * flow.pressure)
+    case = scope.adapted(scope.stepped(replace(steady.problem, fields=fields), steady.mesh))
+    assert scope.solver.stepper is not None
+    promised = scope.solver.promises.orders
+    in_space = promised.by_norm().get("velocity_l2", 1) if promised else 1
+    expected = {"velocity_l2": min(in_space, scope.solver.stepper.order)}
+    verdict = accuracy.converges_in_space(case, expected, step_power=1)
+    return orders.as_orders(verdict, case, expected, "with dt ~ h")
+
+
+def _vortex_case(scope: SolverScope, n: int, steps: int) -> Case:
+    assert scope.solver.stepper is not None
+    sides = "periodic" if "periodic" in scope.takes.conditions else "velocity"
+    half = sp.Rational(1, 2)
+    problem = vortices(scope.fullest, scope.dim, sides, (half, -half / 2), half)
+    stepping = Stepping(scope.solver.stepper, 0.1 / steps, 0.1)
+    return scope.adapted(Case(scope.solver, problem, MeshSpec(n // (scope.dim - 1)), stepping))
+
+
+def reference_lines(scope: SolverScope) -> Iterator[Claim]:
+    solver, sizes = scope.solver, SIZES[scope.dim]
+    problems = FLOW_REFERENCES if scope.dim == 2 else {"3d": plainest_problem(scope)}
+    least, greatest = scope.stated.viscosity
+    levels = {
+        name: [Case(solver, problem, MeshSpec(n)) for n in sizes]
+        for name, problem in problems.items()
+        if scope.takes.steady and not solver.refusal(problem) and least <= problem.nu <= greatest
+    }
+    if solver.stepper:
+        levels["vortices"] = [_vortex_case(scope, n, n // 3) for n in (6, 9, 12)]
+    if not levels:
+        (family,) = scope.smooth_cases(coarse_meshes(scope.dim))
+        first = plainest_problem(scope) if scope.takes.force else simplest(family).problem
+        levels["walls"] = [scope.adapted(Case(solver, first, MeshSpec(n))) for n in sizes]
+    for name, cases in levels.items():
+        statement = f"It solves the fixed {name} problem, and its errors are recorded."
+        parts = [Part(partial(_recorded, cases))]
+        yield scope.line("Reference errors", f"errors.{name}", False, statement, parts)
+
+
+def _recorded(cases: list[Case], _: Run) -> Verdict:
+    sizes = [1 / case.mesh.resolution for case in cases]
+    return reference_errors(sizes, [case.solve() for case in cases], "h")

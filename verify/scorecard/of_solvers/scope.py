@@ -1,0 +1,115 @@
+"""What another solver is sent, and why not more."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from hypothesis import strategies as st
+
+from manufactured.errors import InputError
+from verify.checks.claim import Claim, Run
+from verify.checks.probes import Probe
+from verify.draw import cases as drawn
+from verify.draw.for_solvers import drawn_vortices, unforced_steady_flows
+from verify.draw.regimes import Regime
+from verify.judge.verdict import NOT_CHECKED, Outcome, Verdict
+from verify.measure.case import Case
+from verify.outside.protocol.description import OWN
+from verify.outside.protocol.keeping import keeping_a_failure
+from verify.outside.protocol.solver import OutsideSolver
+from verify.problems.meshes import MeshSpec
+from verify.problems.problem import Problem
+from verify.scorecard.entries import Advice, entry
+from verify.scorecard.parts import Part, in_turn
+from verify.scorecard.scope import Scope
+from verify.solve.steppers import Stepping
+
+# On the coarsest mesh. The flows take about ten times as long to cross the box.
+_STEPS, _T_END = 2, 0.1
+
+
+class SolverScope(Scope):
+    def __init__(self, solver: OutsideSolver) -> None:
+        super().__init__(solver)
+        self.solver, self.takes = solver, solver.takes
+        kinds = [kind for kind in ("stokes", "navier-stokes") if kind in self.takes.equations]
+        self.plainest, self.fullest = kinds[0], kinds[-1]
+        self.has_walls = "velocity" in self.takes.conditions
+        self.one = st.just(solver)
+
+    @property
+    def lacks_for_any_flow(self) -> str | None:
+        """Why it cannot be given just any manufactured solution, if it cannot."""
+        if not self.takes.force:
+            return "it takes no force"
+        return None if self.has_walls else "it takes no walls"
+
+    def within_range(self, regime: Regime) -> Regime:
+        """Slow enough for a steady solution to be unique, and for a plain iteration to find it."""
+        regime = super().within_range(regime)
+        mesh = "structured" if self.takes.mesh == OWN else regime.mesh
+        return replace(regime, mesh=mesh, speed=min(5 * regime.nu / regime.size, 1.0))
+
+    def excludes(self, regime: Regime) -> str | None:
+        return self._refusal(regime) or self.lacks_for_any_flow
+
+    def adapted(self, case: Case) -> Case:
+        problem = case.problem
+        if problem.equations.kind not in self.takes.equations:
+            problem = replace(problem, equations=type(problem.equations)(self.plainest))
+        case = super().adapted(replace(case, problem=problem))
+        if self.takes.mesh == OWN:
+            case = replace(case, mesh=MeshSpec(case.mesh.resolution))
+        return case if case.stepping or self.takes.steady else self.stepped(case.problem, case.mesh)
+
+    @property
+    def _fails_without_viscosity(self) -> None:
+        return None
+
+    def stepped(self, problem: Problem, mesh: MeshSpec) -> Case:
+        assert self.solver.stepper is not None
+        stepping = Stepping(self.solver.stepper, _T_END / _STEPS, _T_END)
+        return Case(self.solver, problem, mesh, stepping)
+
+    def polynomial_case(self, probe: Probe, degrees: tuple[int, int]) -> Case:
+        return self.adapted(Case(self.solver, probe.polynomial(degrees), probe.posed.mesh))
+
+    def smooth_cases(self, meshes: st.SearchStrategy[MeshSpec]) -> list[st.SearchStrategy[Case]]:
+        """A strategy for each family of exact solutions that it needs."""
+        if not self.lacks_for_any_flow:
+            return [drawn.smooth_cases(self.one, self.dim, mesh_strategy=meshes).map(self.adapted)]
+        families = []
+        if self.takes.steady:
+            flows = unforced_steady_flows(self.fullest, self.dim)
+            families.append(st.builds(Case, self.one, flows, meshes))
+        if self.solver.stepper:
+            fine = meshes.map(lambda mesh: replace(mesh, n=2 * mesh.n))
+            families += [
+                st.builds(self.stepped, drawn_vortices(self.fullest, self.dim, sides), fine)
+                for sides in ("periodic", "velocity")
+                if sides in self.takes.conditions
+            ]
+        return [family.map(self.adapted) for family in families]
+
+    def line(
+        self,
+        source: str,
+        name: str,
+        promised: object,
+        statement: str,
+        parts: Sequence[Part] | Callable[[], Sequence[Part]],
+        advice: str | Advice = "",
+        lacks: str | None = None,
+    ) -> Claim:
+        """`lacks` says why the solver cannot be tested for it, if it cannot."""
+        if lacks and promised:
+            raise InputError(f"{self.solver} promises `{name}`, which cannot be checked: {lacks}")
+        if lacks:
+            verdict = Verdict(Outcome.INCONCLUSIVE, lacks, {NOT_CHECKED: True})
+            return entry(source, name, False, statement, lambda _: verdict)
+
+        def check(run: Run) -> Verdict:
+            whole = partial(in_turn, parts() if callable(parts) else parts, run)
+            return keeping_a_failure(name, bool(promised), self.solver.program, whole)
+
+        return entry(source, name, promised, statement, check, advice)

@@ -1,0 +1,212 @@
+"""What a solver preserves, its inf-sup constant, and its invariances."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+from hypothesis import strategies as st
+
+from manufactured.solutions import Flow
+from verify.checks import structure
+from verify.checks.claim import Claim, Run
+from verify.checks.invariance import changed, has_the_same_solution
+from verify.checks.probes import Probe
+from verify.checks.properties import coarse_meshes
+from verify.checks.search import for_all, simplest
+from verify.checks.stability import is_inf_sup_stable
+from verify.draw import cases as drawn
+from verify.draw.flows import enclosed_flows, polynomials
+from verify.draw.regimes import OPEN, Regime
+from verify.judge.coverage import Coverage
+from verify.judge.verdict import Outcome, Verdict
+from verify.measure.case import Case
+from verify.measure.spectra import at_rest
+from verify.methods.promises import INVARIANCES
+from verify.outside.protocol import description as said
+from verify.problems.meshes import MeshSpec
+from verify.scorecard.invariances import WORDING
+from verify.scorecard.of_methods import STATEMENTS, stays_bounded
+from verify.scorecard.of_solvers.scope import SolverScope
+from verify.scorecard.parts import Part
+from verify.scorecard.references import plainest_problem
+from verify.solve.steppers import Stepping
+
+_ENERGY = {
+    said.VISCOUS: "Unforced flow loses exactly the energy that viscosity and its steps dissipate.",
+    said.AT_LEAST_VISCOUS: "Unforced flow loses at least the energy that viscosity dissipates.",
+    said.UNSTATED: "Unforced flow gains no energy in a step.",
+}
+_NO_IDENTITY = Coverage(
+    missed={("", "the energy identity"): "it states no dissipation, and growth alone is rare"}
+)
+
+
+def structure_lines(scope: SolverScope) -> Iterator[Claim]:
+    solver, promises, takes = scope.solver, scope.solver.promises, scope.takes
+
+    def line(name: str, promised: bool, parts: Callable, hint: str, lacks: str | None) -> Claim:
+        source = "Stability" if name == "inf-sup" else "Structure"
+        dissipation = solver.stepper.dissipation if solver.stepper else said.UNSTATED
+        statement = (STATEMENTS | {"energy": _ENERGY[dissipation]})[name]
+        return scope.line(source, name, promised, statement, partial(parts, scope), hint, lacks)
+
+    sees_divergence = {said.GRADIENT, said.DIVERGENCE} & set(solver.returns)
+    yield line(
+        "divergence",
+        promises.divergence_free,
+        _divergence_parts,
+        "the pressures must span the divergences, and a penalty on them must be under the `floor`",
+        None if sees_divergence else "it returns neither the gradient nor the divergence",
+    )
+    yield line(
+        "pressure-robustness",
+        promises.pressure_robust,
+        _robustness_parts,
+        f"the load must be exact for a force of degree {_potential_degree(scope) - 1}. A staggered "
+        "code needs `takes.potential`",
+        scope.lacks_for_any_flow,
+    )
+    no_steps = None if solver.stepper else "it does not step in time"
+    yield line(
+        "energy",
+        promises.energy_stable,
+        _energy_parts,
+        "look at the convection form, at `theta` and `dissipation`, and at the nonlinear tolerance",
+        no_steps,
+    )
+    yield line(
+        "momentum",
+        promises.momentum_conserving,
+        _momentum_parts,
+        "tested with a constant velocity, every term but the mass and the force must vanish",
+        no_steps or (None if "periodic" in takes.conditions else "it takes no periodic sides"),
+    )
+    yield line(
+        "inf-sup",
+        promises.inf_sup_stable,
+        _inf_sup_parts,
+        "the pressures are too rich for the velocities, or the matrices are not those asked for",
+        None if said.MATRICES in solver.returns else "it returns no matrices",
+    )
+
+
+@st.composite
+def _without_net_flux(draw: st.DrawFn, cases: st.SearchStrategy[Case]) -> Case:
+    """Interpolated wall data have one, and then no velocity at all is free of divergence."""
+    case = draw(cases)
+    problem = case.problem
+    if problem.sides("traction") or not problem.sides("velocity"):
+        return case
+    eddies = draw(enclosed_flows(problem.domain, ())).velocity
+    flow = Flow(tuple(min(problem.nu, 1) * part for part in eddies), problem.flow.pressure)
+    return replace(case, problem=replace(problem, fields=flow))
+
+
+def _in_each_dimension(scope: SolverScope, parts_in: Callable[[int], list[Part]]) -> list[Part]:
+    return [part for dim in sorted(scope.takes.dimensions) for part in parts_in(dim)]
+
+
+def _divergence_parts(scope: SolverScope) -> list[Part]:
+    if scope.lacks_for_any_flow:
+        families = scope.smooth_cases(drawn.small_meshes(scope.dim))
+    else:
+        families = [
+            _without_net_flux(drawn.smooth_cases(scope.one, dim).map(scope.adapted))
+            for dim in sorted(scope.takes.dimensions)
+        ]
+    return [Part(for_all(cases, structure.is_divergence_free, 6), "cases") for cases in families]
+
+
+def _potential_degree(scope: SolverScope) -> int:
+    """Above the pressures'. Central differences take the gradient of a cubic for a gradient."""
+    return max(scope.solver.order + 1, 4)
+
+
+def _robustness_parts(scope: SolverScope) -> list[Part]:
+    def parts_in(dim: int) -> list[Part]:
+        cases = drawn.smooth_cases(scope.one, dim, (scope.plainest,)).map(scope.adapted)
+        potentials = polynomials(dim, _potential_degree(scope))
+        pressed = st.builds(structure.Pressed, _without_net_flux(cases), potentials)
+        return [Part(for_all(pressed, structure.is_pressure_robust, 5), "cases")]
+
+    return _in_each_dimension(scope, parts_in)
+
+
+def _one_step_more(scope: SolverScope, case: Case) -> Case:
+    """Budgets start after the first step."""
+    assert case.stepping is not None
+    stepper, dt = case.stepping.stepper, case.stepping.dt
+    return scope.adapted(replace(case, stepping=Stepping(stepper, dt, 4 * dt)))
+
+
+def _evolving(scope: SolverScope) -> list[str]:
+    return [k for k in ("navier-stokes", "euler") if k in scope.takes.equations] or ["stokes"]
+
+
+def _energy_parts(scope: SolverScope) -> list[Part]:
+    stepper = scope.solver.stepper
+    assert stepper is not None
+    is_identity = stepper.dissipation == said.VISCOUS
+    test = structure.energy_decays if is_identity else structure.convection_adds_no_energy
+    walls = [wall for wall in ("velocity", "slip", "periodic") if wall in scope.takes.conditions]
+
+    def cases(dim: int, kinds: list[str], walls: Sequence[str]) -> st.SearchStrategy[Case]:
+        enclosed = drawn.enclosed_cases(scope.one, dim, kinds, walls, stepper)
+        return enclosed.map(partial(_one_step_more, scope))
+
+    def each(_: Run) -> Verdict:
+        fixed = [cases(scope.dim, [kind], [wall]) for kind in _evolving(scope) for wall in walls]
+        fixed += [cases(3, _evolving(scope), walls)] * (len(scope.takes.dimensions) > 1)
+        for case in map(simplest, fixed):
+            if not (verdict := test(case)).confirmed:
+                return verdict.noting({"case": str(case)})
+        weak = _NO_IDENTITY.as_values() if stepper.dissipation == said.UNSTATED else {}
+        return Verdict(Outcome.CONFIRMED, f"{len(fixed)} fixed cases", weak)
+
+    return [Part(for_all(cases(scope.dim, _evolving(scope), walls), test, 4), "cases"), Part(each)]
+
+
+def _momentum_parts(scope: SolverScope) -> list[Part]:
+    def as_taken(case: Case) -> Case:
+        if not scope.takes.force:
+            case = replace(case, problem=replace(case.problem, force=(sp.S.Zero,) * scope.dim))
+        return _one_step_more(scope, case)
+
+    cases = drawn.drifting_cases(scope.one, scope.dim, scope.solver.stepper).map(as_taken)
+    return [Part(for_all(cases, structure.conserves_momentum, 4), "cases")]
+
+
+def _inf_sup_parts(scope: SolverScope) -> list[Part]:
+    meshes = st.just(MeshSpec(4)) if scope.takes.mesh == said.OWN else coarse_meshes(scope.dim)
+    boxes = st.builds(Case, scope.one, drawn.domains(scope.dim).map(at_rest), meshes)
+    deepest = Case(scope.solver, at_rest(plainest_problem(scope).domain), MeshSpec(4))
+    return [
+        Part(for_all(boxes, is_inf_sup_stable, 2, costly=True, shrinks=3), "cases"),
+        *[Part(partial(stays_bounded, deepest))] * (scope.dim == 2),
+    ]
+
+
+def invariance_lines(scope: SolverScope) -> Iterator[Claim]:
+    for name in INVARIANCES:
+        lacks = scope.lacks_for_any_flow or (None if scope.takes.steady else "it is never steady")
+        if scope.takes.mesh == said.OWN and name in ("rotation", "renumbering"):
+            lacks = lacks or "it makes its own grid"
+        change, suspect = WORDING[name]
+        yield scope.line(
+            "Invariance",
+            name,
+            name in scope.solver.promises.invariant_under,
+            f"{change} changes the discrete solution in just that way.",
+            [Part(partial(_is_invariant, scope, name))],
+            f"look for {suspect}",
+            lacks,
+        )
+
+
+def _is_invariant(scope: SolverScope, name: str, _: Run) -> Verdict:
+    is_open = "traction" in scope.takes.conditions
+    regime = scope.within_range(Regime(scope.fullest, (OPEN,) * is_open, nu=0.5))
+    plain = replace(Probe(scope.solver, regime).posed, enclosed=not is_open)
+    keeps_nu = 3 * regime.nu > scope.stated.viscosity[1]
+    return has_the_same_solution(scope.solver, plain, *changed(plain, name, keeps_nu))
