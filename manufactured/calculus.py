@@ -30,7 +30,21 @@ def derivative(expression: sp.Expr, axis: sp.Symbol) -> sp.Expr:
         return sp.Add(
             *(sp.Mul(*terms[:i], derivative(terms[i], axis), *terms[i + 1 :]) for i in varying)
         )
+    if isinstance(expression, sp.Abs):  # All here is real, which SymPy cannot always tell.
+        return sp.sign(terms[0]) * derivative(terms[0], axis)
+    if isinstance(expression, sp.sign):  # Solutions that would leave a Dirac delta are refused.
+        return sp.S.Zero
+    if expression.has(sp.Abs, sp.sign) and not isinstance(expression, sp.Piecewise):
+        return _by_the_chain_rule(expression, axis)
     return sp.diff(expression, axis)
+
+
+def _by_the_chain_rule(expression: sp.Expr, axis: sp.Symbol) -> sp.Expr:
+    inner = {sp.Dummy(): part for part in expression.args if part.has(axis)}
+    outer = expression.xreplace({part: dummy for dummy, part in inner.items()})
+    return sp.Add(
+        *(sp.powsimp(outer.diff(d)).xreplace(inner) * derivative(inner[d], axis) for d in inner)
+    )
 
 
 def gradient(scalar: sp.Expr, dim: int) -> sp.Matrix:

@@ -34,6 +34,8 @@ class Equations:
     kind: str
     wind: Vector | None = None
     permeability: sp.Expr | None = None
+    # In place of the constant nu. It is for exported data; no method here takes it.
+    variable_viscosity: sp.Expr | None = None
 
     def __post_init__(self) -> None:
         require_one_of("equations", self.kind, KINDS)
@@ -62,7 +64,8 @@ class Equations:
 
     @property
     def viscosity(self) -> sp.Expr:
-        return nu if self.viscous else sp.S.Zero
+        own = nu if self.variable_viscosity is None else self.variable_viscosity
+        return own if self.viscous else sp.S.Zero
 
     @property
     def drag(self) -> sp.Expr:
@@ -71,7 +74,7 @@ class Equations:
             return sp.S.Zero
         # A permeability given as 1 / resistance may be infinite in places.
         base, exponent = sp.sympify(self.permeability, strict=True).as_base_exp()
-        return nu * base if exponent == -1 else nu / self.permeability
+        return self.viscosity * base if exponent == -1 else self.viscosity / self.permeability
 
     def __str__(self) -> str:
         if self.wind is not None:
@@ -103,7 +106,7 @@ def forcing(equations: Equations, solution: Flow | Scalar, stress: str = "gradie
     if isinstance(solution, Scalar):
         slope = gradient(solution.value, solution.dim)
         transport = sp.Matrix(equations.wind).dot(slope)
-        diffusion = equations.viscosity * divergence(tuple(slope))
+        diffusion = divergence(tuple(equations.viscosity * slope))
         return (sp.diff(solution.value, t) + transport - diffusion,)
     u = sp.Matrix(solution.velocity)
     force = u.diff(t) + equations.drag * u

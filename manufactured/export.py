@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.str import StrPrinter
 
-from manufactured.calculus import COORDINATES, Vector, gradient, jacobian, nu, t
+from manufactured.calculus import COORDINATES, Vector, divergence, gradient, jacobian, t
 from manufactured.equations import Equations, forcing, traction
-from manufactured.evaluable import DIGITS, evaluable
+from manufactured.evaluable import DIGITS, evaluable, with_viscosity
 from manufactured.solutions import Flow, Scalar
 
 NORMAL = sp.symbols("n_x n_y n_z", real=True)
@@ -68,6 +68,13 @@ def export_of(
             "Entry (i, j) of the gradient is the derivative of u_i along x_j.",
             f"The traction is (nu tau(u) - p I) n, for the {stress} stress and the outward n.",
         ]
+        if not _vanishes((source := divergence(fields.velocity),), dim, viscosity):
+            parts.append(("mass_source", (source,), ()))
+            notes.append("The velocity is not divergence-free: div u = mass_source.")
+            notes += ["The convection is (u . grad) u."] * equations.nonlinear
+    if equations.variable_viscosity is not None:
+        parts.append(("viscosity", (equations.viscosity,), ()))
+        notes[0] = notes[0].replace(f"nu = {viscosity!r}", "with a variable viscosity")
     if _vanishes(force, dim, viscosity):
         notes.append("The forcing is zero, so this problem does not test how a force is applied.")
     return Export([Quantity(*part) for part in parts], dim, viscosity, notes)
@@ -75,13 +82,17 @@ def export_of(
 
 def _vanishes(force: Vector, dim: int, viscosity: float) -> bool:
     """Its terms may cancel only through identities, so it is sampled with many digits."""
+    exact = [with_viscosity(sp.expand_mul(part), viscosity) for part in force]
     for seed in (3, 7, 11):
         place = {s: sp.Rational(seed + 5 * i, 23) for i, s in enumerate((*COORDINATES[:dim], t))}
-        place[nu] = sp.Rational(repr(viscosity))
         digits = {symbol: sp.Float(value, 40) for symbol, value in place.items()}
-        values = (sp.sympify(part).xreplace(digits).evalf(40) for part in force)
-        if not all(value.is_finite and abs(value) < 1e-30 for value in values):
-            return False
+        for part in exact:
+            terms = [term.xreplace(digits).evalf(40) for term in sp.Add.make_args(part)]
+            # Away from a thin layer the terms are tiny, and still do not cancel.
+            if not all(term.is_finite for term in terms) or abs(sum(terms)) > 1e-30 * max(
+                map(abs, terms)
+            ):
+                return False
     return True
 
 
@@ -118,9 +129,12 @@ def _c(export: Export) -> Iterator[str]:
         yield "}"
 
 
+_FORTRAN_2008 = {name: name for name in ("asinh", "acosh", "atanh", "erfc")}
+
+
 def _fortran(export: Export) -> Iterator[str]:
     def statement(target: str, value: sp.Expr) -> str:
-        code = sp.fcode(value, standard=2008, source_format="free")
+        code = sp.fcode(value, standard=2008, source_format="free", user_functions=_FORTRAN_2008)
         code = re.sub(r" *&\n *", " ", code)
         # A continuation mark on both lines may split a token.
         line = f"{target} = {code}"
@@ -147,10 +161,21 @@ def _fortran(export: Export) -> Iterator[str]:
     yield "end module"
 
 
+_NOT_IN_UFL = {
+    "cot": "(1/ufl.tan{0})",
+    "erfc": "(1 - ufl.erf{0})",
+    "asinh": "(ufl.sign{0}*ufl.ln(abs{0} + ufl.sqrt({0}**2 + 1)))",
+    "acosh": "ufl.ln({0} + ufl.sqrt({0}**2 - 1))",
+    "atanh": "(0.5*ufl.ln((1 + {0})/(1 - {0})))",
+}
+
+
 class _UflPrinter(StrPrinter):
     def _print_Function(self, call: sp.Function) -> str:
         name = {"log": "ln"}.get(call.func.__name__, call.func.__name__)
         arguments = ", ".join(map(self._print, call.args))
+        if name in _NOT_IN_UFL:
+            return _NOT_IN_UFL[name].format(f"({arguments})")
         own = {"Abs": "abs", "atan2": "_atan2"}
         return f"{own.get(name, f'ufl.{name}')}({arguments})"
 
@@ -194,7 +219,9 @@ def _numpy(export: Export) -> Iterator[str]:
         "    entries = numpy.broadcast_arrays(*entries, *arguments)[: len(entries)]\n"
         "    return numpy.reshape(entries, shape + entries[0].shape)"
     )
-    return _python(export, heading, NumPyPrinter().doprint, packed)
+    if any(entry.has(sp.erf, sp.erfc) for each in export.quantities for entry in each.entries):
+        heading = heading.replace("import numpy\n", "import numpy\nimport scipy.special\n")
+    return _python(export, heading, SciPyPrinter().doprint, packed)
 
 
 def _ufl(export: Export) -> Iterator[str]:
@@ -224,6 +251,8 @@ def _latex(export: Export) -> Iterator[str]:
         "forcing": "f",
         "traction": "h",
         "flux": "h",
+        "mass_source": r"\nabla \cdot u",
+        "viscosity": r"\nu",
     }
     unknown, lines = symbols[export.quantities[0].name], []
     for quantity in export.quantities:

@@ -2,92 +2,119 @@
 
 import ast
 import operator
+import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 
 import sympy as sp
 
 from manufactured.calculus import nu, t, x, y, z
-from manufactured.errors import InputError, look_up
+from manufactured.dialects import LAMBDA, in_pythons_notation
+from manufactured.errors import InputError, look_up, unknown
 
 MAX_LENGTH = 2000
 MAX_NESTING = 40
 MAX_EXPONENT = 64
 MAX_MAGNITUDE = 300
 
+_LARGEST_ARGUMENT = 1e9
+
 _NAMES = {"x": x, "y": y, "z": z, "t": t, "nu": nu, "pi": sp.pi, "e": sp.E}
-_FUNCTIONS: Mapping[str, Callable[..., sp.Expr]] = {
-    "sin": sp.sin,
-    "cos": sp.cos,
-    "tan": sp.tan,
-    "exp": sp.exp,
-    "log": sp.log,
-    "ln": sp.log,
-    "sqrt": sp.sqrt,
-    "sinh": sp.sinh,
-    "cosh": sp.cosh,
-    "tanh": sp.tanh,
-    "atan": sp.atan,
-    "atan2": sp.atan2,
+# A user's own constant may have one of these names.
+_SPELLINGS = dict.fromkeys(("Pi", "PI", "M_PI", "DOLFIN_PI"), sp.pi) | {"E": sp.E, "M_E": sp.E}
+RESERVED = ("x", "y", "z", "t", "nu", "pi")
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    # SymPy expands numeric powers at once, also those inside exp(n log a) and a^(n + x).
+    sizes = [abs(exponent)] if exponent.is_number else []
+    limit = _LARGEST_ARGUMENT
+    if base != sp.E or exponent.has(sp.log):
+        sizes += [abs(number) for number in exponent.atoms(sp.Rational)]
+        limit = MAX_EXPONENT
+    if any(size.is_finite and size > limit for size in sizes):
+        raise InputError(f"an exponent is above the limit of {limit:g}")
+    power = base**exponent
+    if any(p.exp.is_Rational and abs(p.exp) > MAX_EXPONENT for p in power.atoms(sp.Pow)):
+        raise InputError(f"its exponents multiply to more than the limit of {MAX_EXPONENT}")
+    if any(max(abs(r.p), r.q) > 10 ** (2 * MAX_MAGNITUDE) for r in power.atoms(sp.Rational)):
+        raise InputError("a power is too large to compute")
+    return power
+
+
+_OF_ONE: dict[str, Callable[..., sp.Expr]] = {
+    **{name: getattr(sp, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{n}": getattr(sp, f"a{n}") for n in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: getattr(sp, name) for name in ("log", "sqrt", "erf", "erfc", "cot")},
+    "exp": lambda a: _power(sp.E, a),
+    "abs": sp.Abs,
+    "sec": lambda a: 1 / sp.cos(a),
+    "csc": lambda a: 1 / sp.sin(a),
+    "sech": lambda a: 1 / sp.cosh(a),
+    "csch": lambda a: 1 / sp.sinh(a),
+    "coth": lambda a: 1 / sp.tanh(a),
+    "log10": lambda a: sp.log(a) / sp.log(10),
+    "log2": lambda a: sp.log(a) / sp.log(2),
 }
+_OF_TWO: dict[str, Callable[..., sp.Expr]] = {
+    "atan2": sp.atan2,
+    "pow": _power,
+    "rational": operator.truediv,
+}
+_SYNONYMS = {"ln": "log", "fabs": "abs", "power": "pow"}
 _ARITHMETIC = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
 }
-# What word processors and PDF viewers put in place of the plain characters.
-_TYPESET = str.maketrans(
-    {
-        "^": "**",
-        "\N{MINUS SIGN}": "-",
-        "\N{EN DASH}": "-",
-        "\N{MULTIPLICATION SIGN}": "*",
-        "\N{MIDDLE DOT}": "*",
-        "\N{SUPERSCRIPT TWO}": "**2",
-        "\N{SUPERSCRIPT THREE}": "**3",
-        "\N{GREEK SMALL LETTER PI}": "pi",
-        "\N{GREEK SMALL LETTER NU}": "nu",
-    }
-)
 
 
-def parse_formula(text: str) -> sp.Expr:
+def parse_formula(text: str, constants: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
     """Decimals are read as exact fractions, so that cancellations are exact."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
-    source = " ".join(text.translate(_TYPESET).split())
+    source = in_pythons_notation(text)
     if stray := [char for char in source if char == "#" or not char.isascii()]:
         name = unicodedata.name(stray[0], "unnamed").lower()
         raise InputError(f"the character {stray[0]!r} ({name}) has no meaning in {text!r}")
     try:
-        tree = ast.parse(source, mode="eval").body
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(
             f"cannot read the formula {text!r}; check its brackets, and write products with *"
         ) from None
     try:
-        expression = _convert(tree, source, depth=0)
+        expression = _convert(tree, source, _NAMES | dict(constants or {}), depth=0)
     except InputError as error:
-        raise InputError(f"in {text!r}: {error}") from None
+        raise InputError(f"in {text!r}: {str(error).replace(LAMBDA, 'lambda')}") from None
     if expression.has(sp.zoo, sp.oo, -sp.oo, sp.nan, sp.I):
         raise InputError(f"the formula {text!r} is not real and finite")
     return expression
 
 
-def _convert(node: ast.expr, source: str, depth: int) -> sp.Expr:
+def names_in(text: str) -> set[str]:
+    return set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", in_pythons_notation(text)))
+
+
+def _convert(node: ast.expr, source: str, names: Mapping[str, sp.Expr], depth: int) -> sp.Expr:
     if depth > MAX_NESTING:
         raise InputError(f"it nests more than {MAX_NESTING} deep")
 
     def child(operand: ast.expr) -> sp.Expr:
-        return _convert(operand, source, depth + 1)
+        return _convert(operand, source, names, depth + 1)
 
     match node:
         case ast.Constant(value=int() | float()) if not isinstance(node.value, bool):
             return _number(ast.get_source_segment(source, node) or "")
         case ast.Name(id=name):
-            return look_up("name", name, _NAMES)
+            if name not in names and name not in _SPELLINGS:
+                refusal = unknown("name", name, names)
+                raise InputError(f"{refusal} Give a constant its own line: {name} = 1")
+            return names[name] if name in names else _SPELLINGS[name]
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return -child(operand)
         case ast.UnaryOp(op=ast.UAdd(), operand=operand):
@@ -105,15 +132,35 @@ def _convert(node: ast.expr, source: str, depth: int) -> sp.Expr:
                 value = combine(value, child(operand))
             return value
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
-            function = look_up("function", name, _FUNCTIONS)
-            arity = 2 if name == "atan2" else 1
-            if len(arguments) != arity:
-                raise InputError(f"{name} takes {arity} argument(s), not {len(arguments)}")
-            values = [child(argument) for argument in arguments]
-            return _power(sp.E, values[0]) if name == "exp" else function(*values)
+            return _call(name, arguments, names, child)
+        case ast.Subscript(value=ast.Name(id=name), slice=inside) if name not in names:
+            arguments = inside.elts if isinstance(inside, ast.Tuple) else [inside]
+            if name == "ArcTan" and len(arguments) == 2:  # Mathematica's has x first.
+                name, arguments = "atan2", arguments[::-1]
+            return _call(name, arguments, names, child)
+        case ast.Subscript(value=ast.Name(id="x")):
+            raise InputError("the coordinates are x, y and z, or x[0], x[1] and x[2]")
+        case ast.Call(func=ast.BinOp() | ast.Call() | ast.Constant() | ast.UnaryOp()):
+            raise InputError("a * is missing before a bracket")
         case ast.Tuple():
             raise InputError("a comma is not allowed here; write decimals with a point")
     raise InputError(f"{ast.get_source_segment(source, node)!r} is not arithmetic")
+
+
+def _call(
+    name: str,
+    arguments: list[ast.expr],
+    names: Mapping[str, sp.Expr],
+    convert: Callable[[ast.expr], sp.Expr],
+) -> sp.Expr:
+    known, functions = re.sub("^arc?(?=sin|cos|tan)", "a", name.lower()), _OF_ONE | _OF_TWO
+    known = _SYNONYMS.get(known, known)
+    if known not in functions and (name in names or name in _SPELLINGS):
+        raise InputError(f"a * is missing after {name}")
+    function, arity = look_up("function", known, functions), 2 if known in _OF_TWO else 1
+    if len(arguments) != arity:
+        raise InputError(f"{name} takes {arity} argument(s), not {len(arguments)}")
+    return function(*map(convert, arguments))
 
 
 def _number(literal: str) -> sp.Expr:
@@ -124,18 +171,3 @@ def _number(literal: str) -> sp.Expr:
     if abs(value.adjusted()) > MAX_MAGNITUDE:
         raise InputError(f"{literal} is outside 1e-{MAX_MAGNITUDE} to 1e{MAX_MAGNITUDE}")
     return sp.Rational(*value.as_integer_ratio())
-
-
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    # SymPy expands numeric powers at once, also those inside exp(n log a) and a^(n + x).
-    sizes = [abs(exponent)] if exponent.is_number else []
-    if base != sp.E or exponent.has(sp.log):
-        sizes += [abs(number) for number in exponent.atoms(sp.Rational)]
-    if any(size.is_finite and size > MAX_EXPONENT for size in sizes):
-        raise InputError(f"an exponent is above the limit of {MAX_EXPONENT}")
-    power = base**exponent
-    if any(p.exp.is_Rational and abs(p.exp) > MAX_EXPONENT for p in power.atoms(sp.Pow)):
-        raise InputError(f"its exponents multiply to more than the limit of {MAX_EXPONENT}")
-    if any(max(abs(r.p), r.q) > 10 ** (2 * MAX_MAGNITUDE) for r in power.atoms(sp.Rational)):
-        raise InputError("a power is too large to compute")
-    return power

@@ -11,6 +11,13 @@ from manufactured.errors import InputError
 MAX_DERIVATIVE_SIZE = 500_000
 
 
+def require_small(formula: sp.Expr) -> sp.Expr:
+    """Constants that use one another can double its size with every line."""
+    if _size(formula) > MAX_DERIVATIVE_SIZE:
+        raise InputError(f"it has over {MAX_DERIVATIVE_SIZE:,} symbols and operations")
+    return formula
+
+
 def require_small_derivatives(name: str, formula: sp.Expr, times: int) -> None:
     """Refuses a formula whose derivatives would take too long to work with."""
     if not times:

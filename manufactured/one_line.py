@@ -18,8 +18,8 @@ class _Printer(StrPrinter):
         exponent = power.exp if power.exp.is_Integer else power.exp.evalf(17)
         return f"pow({self._print(power.base)},{self._print(exponent)})"
 
-    def _print_Abs(self, call: sp.Abs) -> str:
-        return f"abs({self._print(call.args[0])})"
+    def _print_Function(self, call: sp.Function) -> str:
+        return f"{call.func.__name__.lower()}({','.join(map(self._print, call.args))})"
 
     def _print_Piecewise(self, _: sp.Piecewise) -> str:
         raise InputError("a solution that is defined in pieces has no formula of one line")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import sympy as sp
 
 from manufactured.calculus import x, y
+from manufactured.overflow import GROWING
 
 _DIGITS = 50
 _SAMPLES = 12
@@ -45,6 +46,7 @@ def zero_at_samples(
 
     Unlike a proof this takes bounded time, so it suits formulas from users.
     """
+    expression = _sech_squared(expression)
     generator = random.Random(0)
     symbols = sorted(expression.free_symbols, key=str)
     for _ in range(_SAMPLES):
@@ -55,6 +57,23 @@ def zero_at_samples(
         terms = [term.xreplace(point).evalf(_DIGITS) for term in sp.Add.make_args(expression)]
         if not all(term.is_finite for term in terms):
             return False
-        if abs(sum(terms)) > _NEGLIGIBLE * max(1, *(abs(term) for term in terms)):
+        total = abs(sum(terms))
+        if total > _NEGLIGIBLE * max(1, *(abs(term) for term in terms)):
+            return False
+        if total and expression.has(*GROWING, sp.tanh) and _is_only_small(expression, point, total):
             return False
     return True
+
+
+def _sech_squared(expression: sp.Expr) -> sp.Expr:
+    """SymPy writes the derivative of tanh as 1 - tanh^2, which has no digits left there."""
+    squares = {call**2: 1 - sp.cosh(call.args[0]) ** -2 for call in expression.atoms(sp.tanh)}
+    return expression.xreplace(squares)
+
+
+def _is_only_small(
+    expression: sp.Expr, point: Mapping[sp.Symbol, sp.Float], size: sp.Float
+) -> bool:
+    """As a thin layer is, far from its wall. What cancellation leaves changes with the digits."""
+    finer = {symbol: sp.Float(value, 2 * _DIGITS) for symbol, value in point.items()}
+    return bool(abs(abs(expression.xreplace(finer).evalf(2 * _DIGITS)) - size) < 1e-10 * size)

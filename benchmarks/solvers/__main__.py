@@ -57,8 +57,8 @@ def _page(cards: list[dict[str, Any]], faults: list[list[str]]) -> str:
     rows.append(["H1 error", *(_cell(card["lines"].get("errors.stokes")) for card in cards)])
     return (
         f"{_INTRODUCTION}\n{_table(rows)}\n"
-        "Beside `inf-sup` stands beta on the finest mesh. The error is the velocity's, on the fixed "
-        "Stokes problem at n = 12.\n\n## Seeded faults\n\n"
+        "Beside `inf-sup` stands beta on the finest mesh. The error is the velocity's, on the "
+        "fixed Stokes problem at n = 12.\n\n## Seeded faults\n\n"
         "Each is one edit to an adapter. Only the line that should catch it was run.\n\n"
         + _table([["adapter", "fault", "line", "outcome"], *faults])
     )

@@ -186,12 +186,16 @@ def _has_settled(verdict: Verdict) -> bool:
 def is_exact(case: Case) -> Verdict:
     solved = case.solve()
     errors, sizes = solved.errors, solved.sizes
-    stress = sizes.pressure_l2 + case.problem.nu * sizes.velocity_h1
+    # A uniform flow has no gradient of its own to be measured against.
+    slope = sizes.velocity_h1 or sizes.velocity_l2 / case.problem.domain.volume ** (
+        1 / case.problem.dim
+    )
+    stress = sizes.pressure_l2 + case.problem.nu * slope
     if solved.scalar:
         return vanishes("error", errors.velocity_l2 + errors.velocity_h1, sizes.velocity_h1)
     parts = {
         "velocity_l2": ("velocity error", errors.velocity_l2, sizes.velocity_l2),
-        "velocity_h1": ("gradient error", errors.velocity_h1, sizes.velocity_h1),
+        "velocity_h1": ("gradient error", errors.velocity_h1, slope),
         "pressure_l2": ("pressure error", errors.pressure_l2, stress),
     }
     measured = (part for norm, part in parts.items() if norm not in solved.unmeasured)

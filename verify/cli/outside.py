@@ -36,7 +36,7 @@ def mms(
     from manufactured.export import LANGUAGES, export_of
     from verify.problems.files import load_problem
 
-    write, posed = look_up("language", to.lower(), LANGUAGES), load_problem(problem, nu)
+    write, posed = look_up("language", to.lower(), LANGUAGES), load_problem(problem, nu, True)
     if not posed.has_exact_solution:
         raise InputError(f"{problem} has no exact solution to write")
     code = "\n".join(write(export_of(posed.name, posed.equations, posed.fields, posed.nu, stress)))
@@ -130,7 +130,7 @@ def external(
 
     _require_positive(expect=expect, scale=scale, timeout=timeout)
     _require_positive(**{"expect-pressure": expect_pressure, "t-end": t_end if steps else None})
-    solver = Command(Template(command), load_problem(problem, nu), t_end, min(timeout, 1e6))
+    solver = Command(Template(command), load_problem(problem, nu, True), t_end, min(timeout, 1e6))
     levels, size_name = resolutions(solver.template, n, steps or [], mesh)
     answers: list[Answer] = []
     with progress_bar("running") as progress:
@@ -149,7 +149,13 @@ def external(
         1 / lv.mesh.resolution if size_name == "h" else t_end / (lv.steps or 1) for lv in levels
     ]
     size = scale or solution_size(solver.problem, t_end) or 1.0
-    verdict = judge_study(sizes, answers, {name: expect} | expected, size, size_name)
+    verdict = judge_study(
+        sizes,
+        answers,
+        {name: expect} | {n: o for n, o in expected.items() if n != name},
+        size,
+        size_name,
+    )
     if size_name == "dt" and not verdict.confirmed:
         hint = ". On one mesh the error in space sets a floor; a solution in the spaces has none"
         verdict = replace(verdict, summary=verdict.summary + hint)

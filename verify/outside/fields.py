@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import sympy as sp
 
-from manufactured.calculus import COORDINATES, derivative, t
+from manufactured.calculus import COORDINATES, derivative, divergence, t
 from manufactured.errors import InputError
 from manufactured.evaluable import values_of
 from verify.outside.samples import Sampled
@@ -73,7 +73,10 @@ def _exact_by_norm(problem: Problem) -> dict[str, dict[str, sp.Expr]]:
     slopes = {f"d{n}d{axis}": derivative(part, axis) for n, part in parts.items() for axis in axes}
     if problem.equations.scalar:
         return {"scalar_l2": parts, "scalar_h1": slopes}
-    rest = {"pressure_l2": {"p": problem.fields.parts[-1]}, "divergence_l2": {"div": sp.S.Zero}}
+    rest = {
+        "pressure_l2": {"p": problem.fields.parts[-1]},
+        "divergence_l2": {"div": divergence(problem.flow.velocity)},
+    }
     return {"velocity_l2": parts, "velocity_h1": slopes, **rest}
 
 

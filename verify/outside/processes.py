@@ -12,9 +12,21 @@ import psutil
 from manufactured.errors import InputError
 from verify.solve.errors import SolveError
 
+# In a worker, what PYTHONPATH was for the user.
+USERS_PATH = "FLOWVERIFY_USERS_PYTHONPATH"
+
 
 class SolverFailed(SolveError):
     """Another solver crashed, hung, or gave an answer that cannot be read."""
+
+
+def users_environment() -> dict[str, str]:
+    """A worker's own import path would break a solver that runs under another Python."""
+    environment = dict(os.environ)
+    if (path := environment.pop(USERS_PATH, None)) is not None:
+        environment.pop("PYTHONPATH", None)
+        environment |= {"PYTHONPATH": path} if path else {}
+    return environment
 
 
 def started(words: Sequence[str], **how: Any) -> "subprocess.Popen[bytes]":

@@ -16,7 +16,12 @@ _FALL, _HIGH = 0.25, 1.5
 _NORM = re.compile(r"err|l_?2|h_?1|l_?inf", re.IGNORECASE)
 _PRESSURE = re.compile(r"pres|(?<![a-z])p(?![a-z])", re.IGNORECASE)
 _FIELD = re.compile(rf"veloc|scalar|(?<![a-z])[uc](?![a-z])|{_PRESSURE.pattern}", re.IGNORECASE)
-_OTHER = re.compile(r"resid|iter|time|tol|norm|div", re.IGNORECASE)
+_OTHER = re.compile(r"resid|iter|time|tol|div", re.IGNORECASE)
+
+
+def _is_no_error(name: str) -> bool:
+    """`L2 norm p` is the size of a field, and `L2 error norm p` that of its error."""
+    return bool(_OTHER.search(name)) or ("norm" in name.lower() and "err" not in name.lower())
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Answer:
             name
             for name in self.errors
             if self.is_sampled
-            or (_NORM.search(name) and _FIELD.search(name) and not _OTHER.search(name))
+            or (_NORM.search(name) and _FIELD.search(name) and not _is_no_error(name))
         ]
 
     @property

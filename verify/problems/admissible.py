@@ -3,35 +3,43 @@
 import numpy as np
 import sympy as sp
 
-from manufactured.calculus import COORDINATES, Vector, divergence, jacobian, nu, t, z
+from manufactured.calculus import COORDINATES, Vector, divergence, jacobian, t, z
 from manufactured.errors import InputError
+from manufactured.evaluable import with_viscosity
 from manufactured.growth import require_small_derivatives
+from manufactured.precise import Precise
 from manufactured.solutions import Flow
 from manufactured.zero import zero_at_samples
 from verify.problems.domain import SIDES_BY_AXIS
+from verify.problems.jumps import require_no_jumps
 from verify.problems.problem import Problem
 
 # The positions of the sides are floats, so conditions on them hold only to round-off.
 _TOLERANCE = 1e-9
 
 
-def require_admissible(problem: Problem) -> None:
+def require_admissible(problem: Problem, with_mass_source: bool = False) -> None:
     fields, equations = problem.fields, problem.equations
     unknowns = fields.parts
     coefficients = (*(equations.wind or ()), equations.drag)
     if problem.dim == 2 and any(part.has(z) for part in (*unknowns, *coefficients)):
         raise InputError("a formula uses z, but the domain is 2D")
-    if any(part.has(t) for part in coefficients):
+    if any(part.has(t) for part in (*(equations.wind or ()), equations.permeability or sp.S.One)):
         raise InputError("the wind and the permeability cannot depend on t")
     _require_manageable(problem)
     points = problem.domain.interior_points()
     for part in (*unknowns, *coefficients):
-        if not np.isfinite(_values(problem, part, points)).all():
-            raise InputError(f"{part} is not real and finite everywhere inside the domain")
+        if not (finite := np.isfinite(_values(problem, part, points))).all():
+            place = ", ".join(f"{each:.4g}" for each in points[finite.argmin()])
+            raise InputError(f"{part} is not real and finite at ({place}), inside the domain")
+    require_no_jumps(problem)
+    if not (_values(problem, equations.viscosity, points) >= 0).all():
+        raise InputError("nu must be positive in all of the domain")
     if (_values(problem, equations.drag, points) < 0).any():
         raise InputError("the permeability must be positive")
     if isinstance(fields, Flow):
-        _require_divergence_free(problem, "velocity", fields.velocity)
+        if not with_mass_source:
+            _require_divergence_free(problem, "velocity", fields.velocity)
         for side in problem.sides("slip"):
             _require_impermeable(problem, fields, side, points)
         unknowns += tuple(jacobian(fields.velocity))
@@ -54,7 +62,7 @@ def _require_manageable(problem: Problem) -> None:
 
 def _require_divergence_free(problem: Problem, name: str, field: Vector) -> None:
     ranges = dict(zip(COORDINATES, problem.domain.bounds, strict=False))
-    if not zero_at_samples(divergence(field), ranges):
+    if not zero_at_samples(with_viscosity(divergence(field), problem.nu), ranges):
         raise InputError(f"the {name} is not divergence-free: div = {divergence(field)}")
 
 
@@ -85,10 +93,5 @@ def _require_periodic(problem: Problem, part: sp.Expr, axis: int, points: np.nda
 
 
 def _values(problem: Problem, expression: sp.Expr, points: np.ndarray) -> np.ndarray:
-    at_some_time = expression.xreplace({t: sp.Rational(3, 7), nu: sp.Float(problem.nu)})
-    symbols = COORDINATES[: problem.dim]
-    values = [
-        at_some_time.xreplace(dict(zip(symbols, map(sp.Float, point), strict=True))).evalf()
-        for point in points.tolist()
-    ]
-    return np.array([float(value) if value.is_real else np.nan for value in values])
+    precise = Precise(expression, problem.nu, problem.dim)
+    return np.array([precise.or_its_limit((*point, 3 / 7)) for point in points.tolist()])

@@ -8,6 +8,13 @@ import sympy as sp
 
 from manufactured.calculus import Vector, nu, t, x, y, z
 from manufactured.errors import InputError
+from manufactured.evaluable import with_viscosity
+from manufactured.overflow import GROWING, USUAL, without_overflow
+
+
+def _absolute(value: ng.CoefficientFunction) -> ng.CoefficientFunction:
+    return ng.IfPos(value, value, -value)
+
 
 _FUNCTIONS = {
     sp.sin: ng.sin,
@@ -21,7 +28,15 @@ _FUNCTIONS = {
     sp.tanh: lambda argument: 1 - 2 / (ng.exp(2 * argument) + 1),
     sp.atan: ng.atan,
     sp.atan2: ng.atan2,
-    sp.Abs: lambda argument: ng.IfPos(argument, argument, -argument),
+    sp.asin: ng.asin,
+    sp.acos: ng.acos,
+    sp.asinh: lambda a: ng.IfPos(a, 1, -1) * ng.log(_absolute(a) + ng.sqrt(a * a + 1)),
+    sp.acosh: lambda a: ng.log(a + ng.sqrt(a * a - 1)),
+    sp.atanh: lambda a: ng.log((1 + a) / (1 - a)) / 2,
+    sp.erf: ng.erf,
+    sp.erfc: lambda argument: 1 - ng.erf(argument),
+    sp.Abs: _absolute,
+    sp.sign: lambda argument: ng.IfPos(argument, 1, ng.IfPos(-argument, -1, 0)),
 }
 
 
@@ -29,10 +44,17 @@ class Bridge:
     """Equal subexpressions become one node, which a compiled integrand evaluates once."""
 
     def __init__(self, viscosity: float, time: ng.Parameter) -> None:
-        self._viscosity = {nu: sp.Float(viscosity)}
+        self._nu, self._viscosity = viscosity, {nu: sp.Float(viscosity)}
         self._known = {x: ng.x, y: ng.y, z: ng.z, t: time}
 
     def scalar(self, expression: sp.Expr) -> ng.CoefficientFunction:
+        if expression not in self._known and expression.has(*GROWING):
+            exact = with_viscosity(expression, self._nu)
+            if (safe := without_overflow(exact)) is not exact:
+                self._known[expression] = self._node(safe)
+        return self._node(expression)
+
+    def _node(self, expression: sp.Expr) -> ng.CoefficientFunction:
         if expression not in self._known:
             self._known[expression] = self._translate(expression)
         return self._known[expression]
@@ -52,22 +74,22 @@ class Bridge:
             return self._power(*expression.args)
         if expression.is_Add or expression.is_Mul:
             combine = operator.add if expression.is_Add else operator.mul
-            return reduce(combine, map(self.scalar, expression.args))
-        if expression.func in _FUNCTIONS:
-            return _FUNCTIONS[expression.func](*map(self.scalar, expression.args))
+            return reduce(combine, map(self._node, expression.args))
+        if (function := USUAL.get(expression.func, expression.func)) in _FUNCTIONS:
+            return _FUNCTIONS[function](*map(self._node, expression.args))
         raise InputError(f"cannot evaluate {expression}; the solution must be smooth")
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> ng.CoefficientFunction:
         if not exponent.is_Integer:
-            return self.scalar(base) ** self.scalar(exponent)
+            return self._node(base) ** self._node(exponent)
         # NGSolve's general power goes through a logarithm, which fails for a negative base.
-        product = reduce(operator.mul, [self.scalar(base)] * abs(int(exponent)))
+        product = reduce(operator.mul, [self._node(base)] * abs(int(exponent)))
         return product if exponent > 0 else 1 / product
 
     def _piecewise(self, expression: sp.Piecewise) -> ng.CoefficientFunction:
         *pieces, (otherwise, _) = expression.args
-        result = self.scalar(otherwise)
+        result = self._node(otherwise)
         for value, condition in reversed(pieces):
             for test in condition.args if isinstance(condition, sp.Or) else (condition,):
-                result = ng.IfPos(self.scalar(test.gts - test.lts), self.scalar(value), result)
+                result = ng.IfPos(self._node(test.gts - test.lts), self._node(value), result)
         return result

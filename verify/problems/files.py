@@ -1,19 +1,23 @@
 """Problem files. docs/problems.md describes the format."""
 
+import os
+import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
-from manufactured.calculus import Vector, from_stream_function
+from manufactured.calculus import from_stream_function, nu
 from manufactured.equations import Equations
-from manufactured.errors import InputError, require_one_of
-from manufactured.formula import parse_formula
+from manufactured.errors import InputError
 from manufactured.solutions import Flow, Scalar
 from verify.problems.admissible import require_admissible
 from verify.problems.catalogue import PROBLEMS, named_problem
 from verify.problems.domain import Domain
+from verify.problems.faithful import require_faithful
+from verify.problems.formulas import Formulas
 from verify.problems.mesh_files import read_mesh, side_name
 from verify.problems.problem import Problem
 from verify.problems.settings import as_word, toml_table
@@ -32,75 +36,130 @@ _COMMON_KEYS = (
 )
 _FLOW_KEYS = ("velocity", "stream_function", "pressure")
 _SCALAR_KEYS = ("solution",)
+_FORMULA_KEYS = (*_FLOW_KEYS, *_SCALAR_KEYS, "domain", "nu", "wind", "permeability")
+KEYS = (*_COMMON_KEYS, *_FLOW_KEYS, *_SCALAR_KEYS, "constants")
+_SYNONYMS = {
+    **dict.fromkeys(("dirichlet", "essential"), "velocity"),
+    **dict.fromkeys(("neumann", "natural"), "traction"),
+    **{"free-slip": "slip", "symmetry": "slip", "cyclic": "periodic"},
+}
 
 
-def load_problem(name_or_path: str, nu: float | None = None) -> Problem:
-    problem = _named_or_from_file(name_or_path)
-    return problem if nu is None else replace(problem, nu=nu)
-
-
-def _named_or_from_file(name_or_path: str) -> Problem:
-    path = Path(name_or_path)
-    looks_like_a_file = bool(path.suffix) or len(path.parts) > 1 or path.is_file()
-    if name_or_path in PROBLEMS or not looks_like_a_file:
-        return named_problem(name_or_path)
+def load_problem(source: str, nu: float | None = None, for_export: bool = False) -> Problem:
+    """From a name, a file, or keys on one line. Exported data may be of more general flows."""
+    path = Path(source)
+    is_file = os.path.isfile(source)
+    if "=" in source and not is_file:
+        return problem_of(_on_one_line(source), Path("the given formulas"), nu, for_export)
+    if source in PROBLEMS or not (path.suffix or len(path.parts) > 1 or is_file):
+        if nu is None:
+            return named_problem(source)
+        require_faithful(problem := replace(named_problem(source), nu=nu), for_export)
+        return problem
     try:
-        problem = _problem(toml_table(read_text(path)), path)
-        require_admissible(problem)
+        return problem_of(toml_table(read_text(path)), path, nu, for_export)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def problem_of(
+    table: dict[str, Any], path: Path, nu: float | None = None, for_export: bool = False
+) -> Problem:
+    """`path` gives its name, and the folder of its mesh."""
+    problem = _problem(table, path)
+    if problem.equations.variable_viscosity is not None and (nu or not for_export):
+        taken = (
+            "--nu would replace it" if for_export else "only mms and external take one that varies"
+        )
+        raise InputError(f"nu must be a real constant, not {table['nu']!r}; {taken}")
+    problem = problem if nu is None else replace(problem, nu=nu)
+    require_admissible(problem, for_export)
+    require_faithful(problem, for_export)
     return problem
+
+
+def _on_one_line(text: str) -> dict[str, Any]:
+    """Such as `velocity = y^2, x^2; pressure = x`. It is Stokes flow in the unit box, at nu = 1."""
+    table: dict[str, Any] = {}
+    for part in filter(str.strip, text.split(";")):
+        key, equals, value = (each.strip() for each in part.partition("="))
+        if not equals or key in table:
+            raise InputError(f"{part.strip()!r} is not a new key = value")
+        if key == "domain":
+            table[key] = [_components(each) for each in re.findall(r"\[([^][]*)\]", value)]
+        else:
+            table[key] = _components(value) if key in ("velocity", "wind") else value
+    dim = len(table.get("velocity") or table.get("wind") or "xy")
+    place = {} if "mesh" in table else {"domain": [[0, 1]] * dim}
+    return {"equations": "stokes", "nu": 1} | place | table
+
+
+def _components(text: str) -> list[str]:
+    parts, depth = [""], 0
+    for character in text[1:-1] if re.fullmatch(r"\[.*\]", text) else text:
+        depth += (character in "([") - (character in ")]")
+        parts[-1:] = [parts[-1], ""] if character == "," and not depth else [parts[-1] + character]
+    return parts
 
 
 def _problem(table: dict[str, Any], path: Path) -> Problem:
     version = table.get("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(f"format_version is {version!r}; this release reads {FORMAT_VERSION}")
-    for key in table:
-        require_one_of("key", key, _COMMON_KEYS + _FLOW_KEYS + _SCALAR_KEYS)
-    boundary = table.get("boundary", {})
-    if not isinstance(boundary, dict):
-        raise InputError('boundary must be a table: [boundary], then lines like left = "slip"')
-    if misplaced := [key for key in boundary if key in _COMMON_KEYS + _FLOW_KEYS + _SCALAR_KEYS]:
-        raise InputError(f"{misplaced[0]} stands under [boundary]; move it above that line")
+    formulas = Formulas(table, KEYS, _FORMULA_KEYS)
+    conditions = _conditions(table.get("boundary", {}))
     equations = Equations(
         as_word(_required(table, "equations")),
-        wind=_formulas(table["wind"], "wind") if "wind" in table else None,
-        permeability=_optional_formula(table, "permeability"),
+        wind=formulas.vector("wind") if "wind" in table else None,
+        permeability=formulas.scalar("permeability") if "permeability" in table else None,
     )
     if "mesh" in table and "domain" in table:
         raise InputError("give only one of domain and mesh")
-    domain = (
-        read_mesh(path.parent / str(table["mesh"]))
-        if "mesh" in table
-        else _domain(_required(table, "domain"))
-    )
-    nu = _required(table, "nu") if equations.viscous else table.get("nu", 1)
-    if not equations.viscous and nu == 0:
-        nu = 1  # A natural thing to write for Euler, where nu has no term to scale.
-    problem = Problem(
-        equations, domain, _fields(table, equations, domain), _number(nu, "nu"), name=path.name
-    )
-    return problem.with_boundary(
-        {side_name(side): as_word(kind) for side, kind in boundary.items()}
-    )
+    domain: Domain
+    if "mesh" in table:
+        domain = read_mesh(path.parent / str(table["mesh"]).replace("\\", "/"), conditions)
+        # A group may have lost all its facets to another one with the same condition.
+        conditions = {side: conditions[side] for side in conditions if side in domain.sides}
+    else:
+        domain = _domain(_required(table, "domain"), formulas)
+    viscosity = formulas.scalar("nu") if equations.viscous or "nu" in table else sp.S.One
+    if viscosity.free_symbols and not viscosity.has(nu) and equations.viscous:
+        equations = replace(equations, variable_viscosity=viscosity)
+        formulas.constants["nu"], constant = viscosity, 1.0
+    else:
+        constant = formulas.number(table.get("nu", 1), "nu")
+    if not equations.viscous and constant == 0:
+        constant = 1  # A natural thing to write for Euler, where nu has no term to scale.
+    fields = _fields(table, formulas, equations, domain)
+    return Problem(equations, domain, fields, constant, name=path.name).with_boundary(conditions)
 
 
-def _fields(table: dict[str, Any], equations: Equations, domain: Domain) -> Flow | Scalar:
+def _conditions(boundary: object) -> dict[str, str]:
+    if not isinstance(boundary, dict):
+        raise InputError('boundary must be a table: [boundary], then lines like left = "slip"')
+    if misplaced := [key for key in boundary if key in KEYS]:
+        raise InputError(f"{misplaced[0]} stands under [boundary]; move it above that line")
+    words = {side_name(side): as_word(kind) for side, kind in boundary.items()}
+    return {side: _SYNONYMS.get(word, word) for side, word in words.items()}
+
+
+def _fields(
+    table: dict[str, Any], formulas: Formulas, equations: Equations, domain: Domain
+) -> Flow | Scalar:
     scalar = equations.scalar
     if foreign := [key for key in (_FLOW_KEYS if scalar else _SCALAR_KEYS) if key in table]:
         raise InputError(f"the {equations.kind} equations take no {foreign[0]}")
     if scalar:
-        return Scalar(_formula(_required(table, "solution"), "solution"), domain.dim)
+        return Scalar(formulas.scalar("solution"), domain.dim)
     if ("velocity" in table) == ("stream_function" in table):
         raise InputError("give exactly one of velocity and stream_function")
     if "velocity" in table:
-        velocity = _formulas(table["velocity"], "velocity")
+        velocity = formulas.vector("velocity")
     elif domain.dim == 2:
-        velocity = from_stream_function(_formula(table["stream_function"], "stream_function"))
+        velocity = from_stream_function(formulas.scalar("stream_function"))
     else:
         raise InputError("a stream_function needs a 2D domain; in 3D give the velocity")
-    return Flow(velocity, _formula(_required(table, "pressure"), "pressure"))
+    return Flow(velocity, formulas.scalar("pressure"))
 
 
 def _required(table: dict[str, Any], key: str) -> Any:
@@ -109,35 +168,10 @@ def _required(table: dict[str, Any], key: str) -> Any:
     return table[key]
 
 
-def _formula(value: object, key: str) -> sp.Expr:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"{key} must be a number or a formula in quotes, not {value!r}")
-    try:
-        return parse_formula(str(value))
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
-
-
-def _optional_formula(table: dict[str, Any], key: str) -> sp.Expr | None:
-    return _formula(table[key], key) if key in table else None
-
-
-def _formulas(values: object, key: str) -> Vector:
-    if not isinstance(values, list):
-        raise InputError(f'{key} must be a list with a formula for each component: ["y", "-x"]')
-    return tuple(_formula(value, key) for value in values)
-
-
-def _number(value: object, key: str) -> float:
-    expression = _formula(value, key)
-    if not (expression.is_number and expression.is_real):
-        raise InputError(f"{key} must be a real constant, not {value!r}")
-    return float(expression)
-
-
-def _domain(intervals: object) -> Domain:
+def _domain(intervals: object, formulas: Formulas) -> Domain:
     if not isinstance(intervals, list) or not all(
         isinstance(interval, list) and len(interval) == 2 for interval in intervals
     ):
         raise InputError("domain must be a list of intervals, like [[0, 1], [0, 1]]")
-    return Domain(tuple((_number(a, "domain"), _number(b, "domain")) for a, b in intervals))
+    end = partial(formulas.number, key="domain")
+    return Domain(tuple((end(a), end(b)) for a, b in intervals))

@@ -4,31 +4,19 @@ import json
 import re
 import subprocess
 import sys
-from contextlib import redirect_stderr
-from dataclasses import dataclass
-from io import StringIO
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from manufactured.errors import InputError
+from manufactured.errors import InputError, require_one_of
 from verify.problems.boxes import ROUND_ORDER, BoxMesh
-from verify.problems.meshed import MeshedDomain
-from verify.problems.triangulation import (
-    MESHIO_NAMES,
-    QUADRILATERAL,
-    SIMPLEX,
-    Floats,
-    Indices,
-    Triangulation,
-)
+from verify.problems.curved import Curvature
+from verify.problems.gmsh_reader import ONE_SHAPE, Content, read_gmsh
+from verify.problems.meshed import UNNAMED, MeshedDomain
+from verify.problems.triangulation import Indices, Triangulation
 
 MAX_BYTES = 200_000_000
-_CORNERS = {"line": 2, "triangle": 3, "tetra": 4, "quad": 4, "hexahedron": 8}
-_ONE_SHAPE = (
-    "its cells must be straight, and all triangles, quadrilaterals, tetrahedra or hexahedra"
-)
 
 
 def side_name(name: object) -> str:
@@ -36,31 +24,22 @@ def side_name(name: object) -> str:
     return re.sub(r"[\W_]+", "-", str(name).strip().lower()).strip("-")
 
 
-@dataclass(frozen=True)
-class _Content:
-    points: Floats
-    cells: Indices
-    regions: Indices
-    facets: Indices
-    # Of each facet's side; empty for none.
-    names: list[str]
-
-
-def read_mesh(path: Path) -> MeshedDomain:
+def read_mesh(path: Path, conditions: Mapping[str, str] | None = None) -> MeshedDomain:
+    """Where groups of facets overlap, one that has a condition gives the side its name."""
     try:
-        return _domain(_content(path))
+        return _domain(_content(path), conditions or {})
     except InputError as error:
         raise InputError(f"the mesh {path.name}: {error}") from None
 
 
-def _content(path: Path) -> _Content:
-    gmsh = path.suffix.lower() == ".msh"
+def _content(path: Path) -> Content:
+    gmsh = re.fullmatch(r"\.msh(2|22|4|40|41)?", path.suffix.lower())
     if not (gmsh or path.name.lower().endswith((".vol", ".vol.gz"))):
         raise InputError("it must be Gmsh's .msh, or Netgen's .vol or .vol.gz")
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"it is larger than the limit of {MAX_BYTES} bytes")
-        return _from_gmsh(path) if gmsh else _from_netgen(path)
+        return read_gmsh(path.read_bytes()) if gmsh else _from_netgen(path)
     except InputError:
         raise
     except OSError as error:
@@ -69,74 +48,83 @@ def _content(path: Path) -> _Content:
         raise InputError("it is damaged, or of another format") from None
 
 
-def _from_netgen(path: Path) -> _Content:
+def _from_netgen(path: Path) -> Content:
     words = [sys.executable, "-P", Path(__file__).with_name("netgen_reader.py"), path.absolute()]
     printed = subprocess.run(list(map(str, words)), capture_output=True, check=True, timeout=120)
     data = json.loads(printed.stdout.splitlines()[-1])
     dim = len(data["points"][0])
     if {len(cell) for cell in data["cells"]} not in ({dim + 1}, {2**dim}):
-        raise InputError(_ONE_SHAPE)
-    arrays = (np.array(data[key]) for key in ("points", "cells", "regions", "facets"))
-    points, cells, regions, facets = arrays
-    return _Content(points, cells, regions, facets, data["names"])
+        raise InputError(ONE_SHAPE)
+    points, cells, facets = (np.array(data[key]) for key in ("points", "cells", "facets"))
+    groups = {
+        name: facets[np.array(data[key]) == name]
+        for key in ("names", "numbers")
+        for name in dict.fromkeys(data[key])
+    }
+    return Content(points, cells, cells.shape[1], groups)
 
 
-def _from_gmsh(path: Path) -> _Content:
-    import meshio  # slow to load
-
-    with redirect_stderr(StringIO()):
-        mesh = meshio.gmsh.read(path)
-    kinds = {block.type for block in mesh.cells} - {"vertex"}
-    names_by_dim = MESHIO_NAMES[QUADRILATERAL if kinds & {"quad", "hexahedron"} else SIMPLEX]
-    if kinds - set(names_by_dim.values()):
-        raise InputError(f"it has {' and '.join(sorted(kinds - {'line'}))} cells; {_ONE_SHAPE}")
-    if not kinds - {"line"}:
-        raise InputError(
-            "it has no triangles or other cells; in Gmsh, give them a physical group too"
-        )
-    dim = 3 if names_by_dim[3] in kinds else 2
-    if dim == 2 and np.ptp(mesh.points[:, 2]):
-        raise InputError("its cells must all have the same z")
-    facets, tags = _tagged(mesh, names_by_dim[dim - 1], "gmsh:physical")
-    known = {int(tag): name for name, (tag, own) in mesh.field_data.items() if own == dim - 1}
-    names = [known.get(tag, str(tag or "")) for tag in tags.tolist()]
-    cells, regions = _tagged(mesh, names_by_dim[dim], "gmsh:geometrical")
-    return _Content(mesh.points[:, :dim], cells, regions, facets, names)
-
-
-def _domain(content: _Content) -> MeshedDomain:
-    points, cells = np.array(content.points, dtype=float), content.cells.astype(np.intp)
-    if cells.min() < 0 or cells.max() >= len(points) or not np.isfinite(points).all():
+def _domain(content: Content, conditions: Mapping[str, str]) -> MeshedDomain:
+    points, nodes = np.array(content.points, dtype=float), content.cells.astype(np.intp)
+    if nodes.min() < 0 or nodes.max() >= len(points) or not np.isfinite(points).all():
         raise InputError("a cell has a vertex that the file does not list, or that is not finite")
     # Gmsh's older format repeats a cell for each physical group that has it.
-    first = np.sort(np.unique(np.sort(cells, axis=1), axis=0, return_index=True)[1])
-    whole, used = Triangulation(points, cells[first]), np.unique(cells)
+    nodes = nodes[np.sort(np.unique(np.sort(nodes, axis=1), axis=0, return_index=True)[1])]
+    cells = nodes[:, : content.corners]
+    whole, used = Triangulation(points, cells), np.unique(cells)
     if cells.shape[1] > points.shape[1] + 1:
-        whole = BoxMesh(points, cells[first][:, np.argsort(ROUND_ORDER[cells.shape[1]])])
-    _require_untangled(whole, content.regions[first])
+        whole = BoxMesh(points, cells[:, np.argsort(ROUND_ORDER[cells.shape[1]])])
+    _require_untangled(whole)
+    curvature = Curvature.of(points[nodes], content.corners)
     number = np.full(len(points), -1)
     number[used] = np.arange(len(used))
-    names = np.array([side_name(name) for name in content.names])
-    sides = {name: number[content.facets[names == name]] for name in set(names.tolist()) - {""}}
-    return MeshedDomain.of(whole.reordered(used), sides)
+    sides = _sides(whole, content.groups, conditions)
+    named = {name: number[facets] for name, facets in sides.items()}
+    return MeshedDomain.of(whole.reordered(used), named, curvature=curvature)
 
 
-def _tagged(mesh: Any, kind: str, key: str) -> tuple[Indices, Indices]:
-    blocks = [i for i, block in enumerate(mesh.cells) if block.type == kind]
-    simplices = np.vstack([np.zeros((0, _CORNERS[kind])), *(mesh.cells[i].data for i in blocks)])
-    tagged = len(mesh.cell_data.get(key, ())) == len(mesh.cells) and blocks
-    tags = (
-        np.concatenate([mesh.cell_data[key][i] for i in blocks]) if tagged else 0 * simplices[:, 0]
-    )
-    return simplices.astype(np.intp), tags.astype(np.intp)
+def _sides(
+    mesh: Triangulation, groups: Mapping[str, Indices], conditions: Mapping[str, str]
+) -> dict[str, Indices]:
+    """Each boundary facet in one of them at most."""
+    boundary = set(map(tuple, np.sort(mesh.boundary_facets()).tolist()))
+    members: dict[str, set[tuple[int, ...]]] = {}
+    for name, facets in groups.items():
+        if own := boundary.intersection(map(tuple, np.sort(facets).tolist())):
+            members.setdefault(side_name(name), set()).update(own)
+    if rest := boundary.difference(*members.values()):
+        members.setdefault(UNNAMED, set()).update(rest)
+    members.pop("", None)
+    for name in conditions:
+        require_one_of("side", name, members)
+    owner: dict[tuple[int, ...], str] = {}
+    for name in [*conditions, *(name for name in members if name not in conditions)]:
+        for facet in members[name]:
+            first = owner.setdefault(facet, name)
+            if name in conditions and conditions[first] != conditions[name]:
+                raise InputError(
+                    f"a boundary facet is in both {first} and {name}, whose conditions differ; "
+                    "a side that is not listed has the velocity"
+                )
+    owned = {
+        name: [f for f in sorted(facets) if owner[f] == name] for name, facets in members.items()
+    }
+    return {name: np.array(facets) for name, facets in owned.items() if facets}
 
 
-def _require_untangled(mesh: Triangulation, regions: Indices) -> None:
-    """A mesher turns all the cells of one region the same way."""
-    corners, shapes = mesh.points[mesh.cells], mesh.orientations()
-    usual = {region: np.sign(np.median(shapes[regions == region])) or 1 for region in set(regions)}
-    signed = (shapes * np.array([usual[region] for region in regions])[:, None]).min(axis=1)
-    if (wrong := signed <= 1e-12 * mesh.diameters(mesh.cells) ** mesh.dim).any():
-        cell = int(wrong.argmax())
-        centre = ", ".join(f"{value:.4g}" for value in corners[cell].mean(axis=0))
+def _require_untangled(mesh: Triangulation) -> None:
+    """Cells may run either way round, but two must not lie on one side of a facet."""
+    shapes, centres = mesh.orientations(), mesh.points[mesh.cells].mean(axis=1)
+    signed = (shapes * np.sign(shapes.sum(axis=1, keepdims=True))).min(axis=1)
+    wrong = signed <= 1e-12 * mesh.diameters(mesh.cells) ** mesh.dim
+    facets = np.sort(mesh.cell_facets())
+    corners = mesh.points[facets]
+    edges = corners[..., 1 : mesh.dim, :] - corners[..., :1, :]
+    inward = centres[:, None] - corners.mean(axis=2)
+    is_above = np.linalg.det(np.concatenate([edges, inward[:, :, None]], axis=2)) > 0
+    seen = np.concatenate([facets, is_above[..., None]], axis=2).reshape(-1, facets.shape[2] + 1)
+    _, which, counts = np.unique(seen, axis=0, return_inverse=True, return_counts=True)
+    overlaps = (counts[which.ravel()] > 1).reshape(len(centres), -1).sum(axis=1)
+    if (wrong := wrong if wrong.any() else overlaps >= max(overlaps.max(), 1)).any():
+        centre = ", ".join(f"{value:.4g}" for value in centres[wrong.argmax()])
         raise InputError(f"{wrong.sum()} cell(s) are inverted or flat, the first at ({centre})")

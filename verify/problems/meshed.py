@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from manufactured.errors import InputError
+from verify.problems.curved import Curvature
 from verify.problems.domain import SIDES_BY_AXIS, Domain
 from verify.problems.triangulation import SIMPLEX, Floats, Indices, Triangulation
 
@@ -33,10 +34,16 @@ class MeshedDomain(Domain):
     circle: Circle | None
     mesh: Triangulation = field(compare=False, repr=False)
     facets: Mapping[str, Indices] = field(compare=False, repr=False)
+    # Of cells of second order. `mesh` has them straight.
+    curvature: Curvature | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(
-        cls, mesh: Triangulation, named: Mapping[str, Indices], circle: Circle | None = None
+        cls,
+        mesh: Triangulation,
+        named: Mapping[str, Indices],
+        circle: Circle | None = None,
+        curvature: Curvature | None = None,
     ) -> "MeshedDomain":
         """Names of facets inside the domain are left out. The rest of the boundary is `unnamed`."""
         boundary = {tuple(sorted(facet)): facet for facet in mesh.boundary_facets().tolist()}
@@ -51,9 +58,24 @@ class MeshedDomain(Domain):
             for name in sorted(set(owner.values()))
         }
         content = mesh.points.tobytes() + mesh.cells.tobytes() + repr(owner).encode()
+        content += curvature.nodes.tobytes() if curvature else b""
         bounds = tuple((float(axis.min()), float(axis.max())) for axis in mesh.points.T)
         digest = hashlib.sha256(content).hexdigest()[:16]
-        return cls(bounds, digest=digest, circle=circle, mesh=mesh, facets=sides)
+        return cls(
+            bounds, digest=digest, circle=circle, mesh=mesh, facets=sides, curvature=curvature
+        )
+
+    @property
+    def is_curved(self) -> bool:
+        return bool(self.circle or self.curvature)
+
+    def _points_of(self, facets: Indices) -> Floats:
+        """Their vertices and, if they may be curved, their centres."""
+        vertices = self.mesh.points[np.unique(facets)]
+        if self.curvature is None:
+            return vertices
+        centres = self.mesh.points[facets].mean(axis=1)
+        return np.vstack([vertices, centres + self.curvature.shift(centres[:, None])[:, 0]])
 
     @property
     def volume(self) -> float:
@@ -76,7 +98,7 @@ class MeshedDomain(Domain):
         return {
             side: (axis, float(coordinates[0]))
             for side, facets in self.facets.items()
-            for axis, coordinates in enumerate(self.mesh.points[facets.ravel()].T)
+            for axis, coordinates in enumerate(self._points_of(facets).T)
             if np.ptp(coordinates) <= tolerance
         }
 
@@ -84,7 +106,7 @@ class MeshedDomain(Domain):
     def normals(self) -> dict[str, Floats]:
         found = {}
         for side, facets in self.facets.items():
-            points = self.mesh.points[np.unique(facets)]
+            points = self._points_of(facets)
             offsets = points - points.mean(axis=0)
             normal = np.linalg.svd(offsets, full_matrices=False)[2][-1]
             # Mesh files often keep fewer digits than a float has.

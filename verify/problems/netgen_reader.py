@@ -12,9 +12,9 @@ def main(path: str) -> None:
     content = {
         "points": mesh.ngmesh.Coordinates().tolist(),
         "cells": [[vertex.nr for vertex in cell.vertices] for cell in cells],
-        "regions": [cell.index for cell in cells],
         "facets": [[vertex.nr for vertex in facet.vertices] for facet in facets],
         "names": [facet.mat for facet in facets],
+        "numbers": [str(facet.index + 1) for facet in facets],
     }
     print("\n" + json.dumps(content))
 

@@ -1,5 +1,6 @@
 """A triangulation as an NGSolve mesh, with named sides, periodic seams and facet sizes."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from netgen import meshing
 from numpy.typing import NDArray
 
 from verify.problems.boxes import unit_corners
+from verify.problems.curved import Curvature, monomials, quadratic_powers
 from verify.problems.domain import Domain
 from verify.problems.meshed import Circle, MeshedDomain
 from verify.problems.triangulation import SIMPLEX, Floats, Indices, Triangulation
@@ -28,6 +30,25 @@ class Grid:
         self.mesh = ng.Mesh(self._netgen_mesh())
         if isinstance(domain, MeshedDomain) and domain.circle is not None:
             self._bend(domain.circle)
+        if isinstance(domain, MeshedDomain) and domain.curvature is not None:
+            self._curve(domain.curvature)
+
+    def _curve(self, curvature: Curvature) -> None:
+        """The shift is quadratic in each cell of the file, and so in each part of one."""
+        dim = self.mesh.dim
+        powers = quadratic_powers(dim, self.triangulation.shape != SIMPLEX)
+        places = powers / 2
+        shifts = curvature.shift(self._at(ng.CF((ng.x, ng.y, ng.z)[:dim]), places))
+        coefficients = np.linalg.solve(monomials(places, powers), shifts)
+        own = ng.specialcf.xref(dim)
+        terms = [math.prod(own[a] for a, k in enumerate(row) for _ in range(k)) for row in powers]
+        components = tuple(
+            sum(self.cell_function(c) * term for c, term in zip(along.T, terms, strict=True))
+            for along in np.moveaxis(coefficients, -1, 0)
+        )
+        shift = ng.GridFunction(ng.VectorH1(self.mesh, order=2))
+        shift.Set(ng.CF(components), bonus_intorder=2)
+        self.mesh.SetDeformation(shift)
 
     def _bend(self, circle: Circle) -> None:
         offset = ng.CF((ng.x - circle.x, ng.y - circle.y))
@@ -103,6 +124,9 @@ class Grid:
         """By cell, corner and component."""
         dim = self.mesh.dim
         places = np.eye(dim + 1, dim) if self.triangulation.shape == SIMPLEX else unit_corners(dim)
+        return self._at(function, places)
+
+    def _at(self, function: ng.CoefficientFunction, places: Floats) -> Floats:
         corners = [tuple(row) for row in places.tolist()]
         rule = ng.IntegrationRule(corners, [0] * len(corners))
         values = function(self.mesh.MapToAllElements(rule, ng.VOL))

@@ -24,6 +24,8 @@ def junit_xml(results: Results) -> str:
                 ElementTree.SubElement(case, kind, message=message).text = "\n".join(
                     map(str, lines)
                 )
+            elif claim.is_left_out:
+                ElementTree.SubElement(case, "skipped", message=claim.evidence.summary)
         for skipped in (claim for claim in results.not_run if claim.paper == paper.key):
             case = ElementTree.SubElement(suite, "testcase", classname=paper.key, name=skipped.id)
             ElementTree.SubElement(case, "skipped", message=f"needs --profile {skipped.profile}")

@@ -57,6 +57,8 @@ def badge(claim: ClaimResult) -> Html:
         return tag("b", marked(f"{claim.outcome}, expected {claim.expected}", "bad"))
     if claim.is_warning:
         return tag("b", marked(f"{claim.outcome}; a warning until the baseline is updated", "open"))
+    if claim.is_left_out:
+        return tag("b", "not checked")
     if claim.role == "measured":
         return tag("b", "recorded" if claim.is_record else f"{claim.outcome} (not promised)")
     if claim.role == "open":

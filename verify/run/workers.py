@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from verify.outside.processes import stop_descendants
+from verify.outside.processes import USERS_PATH, stop_descendants, users_environment
 from verify.run.machine import (
     ONE_THREAD,
     available_gigabytes,
@@ -145,11 +145,12 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
 
 
 def _start(*modules: str) -> "subprocess.Popen[bytes]":
+    paths = {"PYTHONPATH": _IMPORT_PATH, USERS_PATH: users_environment().get("PYTHONPATH", "")}
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "verify.run.worker", *modules],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | ONE_THREAD | {"PYTHONPATH": _IMPORT_PATH},
+        env=os.environ | ONE_THREAD | paths,
         # Ctrl-C is for the parent alone, which then stops its workers.
         start_new_session=True,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from manufactured.errors import InputError
 from verify.methods.promises import Orders
 from verify.problems.domain import Domain
+from verify.problems.meshed import MeshedDomain
 from verify.problems.problem import Problem
 from verify.solve.evolution import Evolution, Level
 from verify.solve.steppers import Stepper
@@ -56,6 +57,8 @@ class Takes:
             return "not among its conditions"
         if self.mesh == OWN and (type(problem.domain) is not Domain or problem.domain.l_shaped):
             return "its own grid is a box along the axes"
+        if isinstance(problem.domain, MeshedDomain) and problem.domain.is_curved:
+            return "curved cells are not sent"
         if any(side not in problem.domain.planes for side in problem.sides("slip")):
             return "slip sides are sent only if they lie along the axes"
         if not self.force and any(part != 0 for part in problem.forcing(stress)):

@@ -11,7 +11,13 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO
 
-from verify.outside.processes import SolverFailed, run_to_the_end, started, stop_with_children
+from verify.outside.processes import (
+    SolverFailed,
+    run_to_the_end,
+    started,
+    stop_with_children,
+    users_environment,
+)
 from verify.outside.protocol.description import Program
 
 LOG = "log.txt"
@@ -51,7 +57,7 @@ def rerun_command(folder: Path, program: Program) -> str:
 
 
 def _environment(program: Program) -> dict[str, str]:
-    return {**os.environ, **dict(program.environment)}
+    return users_environment() | dict(program.environment)
 
 
 class _Alive:

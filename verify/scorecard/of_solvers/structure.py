@@ -17,6 +17,7 @@ from verify.checks.search import for_all, simplest
 from verify.checks.stability import is_inf_sup_stable
 from verify.draw import cases as drawn
 from verify.draw.flows import enclosed_flows, polynomials
+from verify.draw.posing import exactly
 from verify.draw.regimes import OPEN, Regime
 from verify.judge.coverage import Coverage
 from verify.judge.verdict import Outcome, Verdict
@@ -99,7 +100,7 @@ def _without_net_flux(draw: st.DrawFn, cases: st.SearchStrategy[Case]) -> Case:
     if problem.sides("traction") or not problem.sides("velocity"):
         return case
     eddies = draw(enclosed_flows(problem.domain, ())).velocity
-    flow = Flow(tuple(min(problem.nu, 1) * part for part in eddies), problem.flow.pressure)
+    flow = Flow(tuple(exactly(min(problem.nu, 1)) * part for part in eddies), problem.flow.pressure)
     return replace(case, problem=replace(problem, fields=flow))
 
 
