@@ -1,12 +1,14 @@
-"""The public Python interface: what a method variant is written from, and its tests.
+"""The public Python interface: what variants and claims are written from, and the commands.
 
-docs/writing.md describes each name. Every other module is internal.
+docs/writing.md and docs/studies.md describe each name. Every other module is internal.
 """
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from verify.checks.claim import Claim, Run
+from verify.findings.functions import check, converge, infsup, mms, rates, solve
+from verify.findings.result import Result
 from verify.methods.base import Method, Spaces
 from verify.methods.fields import Field, Instant, Wind
 from verify.methods.galerkin import (
@@ -42,6 +44,7 @@ from verify.scorecard.subject import Subject
 from verify.solve.schemes import Multistep, RungeKutta, Scheme
 from verify.solve.steppers import Stepper
 from verify.solve.stepwork import Stepwork
+from verify.studies.python_claims import claim
 
 __all__ = [
     "METHODS",
@@ -84,6 +87,8 @@ __all__ = [
     "tau",
     "upwind",
 ]
+# These are imported by name. With `import *` they would replace a released program's own `solve`.
+_BY_NAME_ONLY = (Result, check, claim, converge, infsup, mms, rates, solve)
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,7 @@ def battery(method: Method | Stepper | str | Path) -> list[Promise]:
     """The promises of a method, a stepper or a solver's file, to parametrise a test with."""
     if isinstance(method, str | Path):
         return battery(Subject.named(str(method), {}).load(Method, Stepper))
-    claims = [claim for claim in battery_of(method).claims if claim.role == "claim"]
-    if all(claim.kind == TERMS for claim in claims):
+    claims = [each for each in battery_of(method).claims if each.role == "claim"]
+    if all(each.kind == TERMS for each in claims):
         raise ValueError(f"{method} promises nothing, so there is nothing to test")
     return list(map(Promise, claims))

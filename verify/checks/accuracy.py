@@ -37,16 +37,13 @@ def judge_orders(
     size_name: str = "h",
     round_off: float = ROUND_OFF,
 ) -> Verdict:
-    finest = solved[-1].sizes
     verdict = all_of(
         judge_order(
             norm,
             sizes,
             [level.all_errors[norm] for level in solved],
             order,
-            # Round-off in one field comes from the other too, and either may be zero.
-            max(getattr(finest, norm, finest.velocity_h1), finest.velocity_l2, finest.pressure_l2)
-            * _raised(round_off),
+            error_scale(solved[-1], norm, round_off),
             size_name,
         )
         for norm, order in expected.items()
@@ -56,6 +53,13 @@ def judge_orders(
         for size, level in zip(sizes, solved, strict=True)
     ]
     return replace(verdict, table=table)
+
+
+def error_scale(solved: Solved, norm: str, round_off: float) -> float:
+    """Round-off in one field comes from the other too, and either may be zero."""
+    sizes = solved.sizes
+    size = max(getattr(sizes, norm, sizes.velocity_h1), sizes.velocity_l2, sizes.pressure_l2)
+    return size * _raised(round_off)
 
 
 def _raised(round_off: float) -> float:

@@ -66,6 +66,8 @@ class Claim:
     profile: str = "quick"
     # Solves that claims can share. The check finds them in Run.solved and Run.recorded.
     cases: tuple[Case | LongRun, ...] = ()
+    # False if it may read what no one keeps track of.
+    cacheable: bool = True
 
     @property
     def paper(self) -> str:
@@ -86,7 +88,7 @@ class Claim:
 class Statement:
     label: str
     summary: str
-    # Why it has no claim, if it has none.
+    # Why it has no claim, or what its claims leave out.
     unchecked: str = ""
 
 

@@ -28,12 +28,12 @@ class Entry:
     @property
     def level(self) -> float:
         stepping = self.case.stepping
-        return stepping.dt if stepping and self.varies == "dt" else self.case.mesh.n
+        return stepping.dt if stepping and self.varies == "dt" else self.case.mesh.resolution
 
     def check(self, run: Run) -> Verdict:
         solved = run.solved[self.case]
-        verdict = judge_printed(self.printed, getattr(solved.errors, self.norm))
-        if self.printed_dofs not in (None, solved.ndof):
+        verdict = judge_printed(self.printed, solved.all_errors[self.norm])
+        if self.printed_dofs not in (None, solved.ndof) and solved.ndof:
             mismatch = f"printed {self.printed_dofs} dofs, counted {solved.ndof}"
             verdict = all_of([verdict, decided(False, mismatch)])
         place: dict[str, Value] = {
@@ -41,7 +41,7 @@ class Entry:
             "norm": self.norm,
             self.varies: self.level,
         }
-        dofs = {"printed_dofs": self.printed_dofs, "dofs": solved.ndof}
+        dofs = {"printed_dofs": self.printed_dofs, "dofs": solved.ndof or None}
         return replace(verdict, values={**place, **dofs, **verdict.values})
 
     def claim(

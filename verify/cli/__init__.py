@@ -19,10 +19,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Loading the libraries makes a million objects, and every collection would visit them.
     gc.set_threshold(20_000)
     from verify.cli.app import app
-    from verify.cli.output import emit_json
+    from verify.cli.output import TYPED, emit_json
     from verify.report.unfinished import withdraw_report
 
-    words = _spread_sizes(sys.argv[1:] if arguments is None else arguments)
+    TYPED[:] = sys.argv[1:] if arguments is None else arguments
+    words = _spread_sizes(TYPED)
     folder = _report_folder(words)
     try:
         if folder:  # Before the options are parsed, which may fail too.
@@ -44,20 +45,21 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _report_folder(words: Sequence[str]) -> Path | None:
     """Of a command that makes a new report."""
-    from verify.cli.options import REPORT_FOLDERS
+    from verify.cli.options import REPORT_FOLDERS, REPORTING
 
-    if not words or words[0] not in REPORT_FOLDERS or {"-h", "--help"} & set(words):
+    if not words or words[0] not in REPORTING or {"-h", "--help"} & set(words):
         return None
     split = [part for word in words for part in re.split("(?<=^--out)=", word)]
     given = [Path(value) for option, value in pairwise(split) if option == "--out"]
-    return given[-1] if given else REPORT_FOLDERS[words[0]]
+    return given[-1] if given else REPORT_FOLDERS.get(words[0])
 
 
 def _spread_sizes(words: Sequence[str]) -> list[str]:
     """`--n 4 8 16` as `--n 4 --n 8 --n 16`, since Typer has no options of open length."""
     spread: list[str] = []
+    lists = ["--n", "--steps", *["--dt", "--order"] * (list(words[:1]) == ["converge"])]
     for word in words:
-        if word.isdigit() and spread[-2:-1] in (["--n"], ["--steps"]):
+        if re.fullmatch(r"[\d.]+([eE][+-]?\d+)?", word) and len(spread) > 1 and spread[-2] in lists:
             spread.append(spread[-2])
         spread.append(word)
     return spread

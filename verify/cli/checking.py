@@ -23,6 +23,7 @@ from verify.cli.options import (
     Scheduler,
     Settings,
     Timeout,
+    settings_of,
 )
 from verify.cli.output import (
     emit_json,
@@ -64,7 +65,6 @@ def check(
 ) -> None:
     """Test what a method, stepper or solver promises, and measure its other properties."""
     from verify.checks.claim import Run
-    from verify.cli.choices import split_settings
     from verify.report.unfinished import mark_unfinished
     from verify.report.writer import require_free, write_report
     from verify.run.checking import (
@@ -77,6 +77,7 @@ def check(
     from verify.run.nightly import deadline_in, with_fresh_seeds
     from verify.run.runner import Execution, run_claims
     from verify.scorecard.subject import Subject
+    from verify.studies.cases import split_settings
 
     deadline = deadline_in(duration)
     if only and (baseline or update_baseline):
@@ -91,7 +92,7 @@ def check(
         Baseline.load(baseline) if baseline and (baseline.exists() or not update_baseline) else None
     )
     require_writable(out)
-    own, for_stepper = split_settings(settings, order)
+    own, for_stepper = split_settings(settings_of(settings, order))
     source = Battery(Subject.named(method, own | for_stepper, out / "jobs"))
     claims = {claim.id.removeprefix("check."): claim for claim in source.papers()[0].claims}
     for name in only or ():

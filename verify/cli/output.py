@@ -1,10 +1,13 @@
 """Printing. Results go to standard output, and progress to standard error."""
 
+import re
+import shlex
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 from rich import box
@@ -14,13 +17,19 @@ from rich.table import Table
 from rich.text import Text
 
 from manufactured.errors import InputError
-from verify.judge.verdict import Verdict
 from verify.run.results import Results, to_json
+
+if TYPE_CHECKING:
+    from verify.findings.result import Result
 
 # In a log, where a bar cannot be redrawn, progress is at most this many lines.
 _LOG_LINES = 10
 _MOST_FAILURES_PRINTED = 20
 _MOST_LEVELS_PRINTED = 100
+_GAIN = re.compile("(^|, )(rate|factor)$")
+
+# The words of the command that is running.
+TYPED: list[str] = []
 
 
 def emit_json(document: object) -> None:
@@ -36,7 +45,9 @@ def print_table(rows: Sequence[Mapping[str, object]], widest: int = 1000) -> Non
     columns = list(dict.fromkeys(column for row in rows for column in row))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column in columns:
-        table.add_column(Text(column), overflow="fold")
+        table.add_column(
+            Text(column.rpartition(", ")[2] if _GAIN.search(column) else column), overflow="fold"
+        )
     for row in rows:
         table.add_row(*(Text(_cell(column, row.get(column))) for column in columns))
     console = Console(width=terminal_width(widest))
@@ -47,7 +58,8 @@ def print_table(rows: Sequence[Mapping[str, object]], widest: int = 1000) -> Non
 
 def _cell(column: str, value: object) -> str:
     if isinstance(value, float):
-        return format(value, {"rate": ".2f", "value": ".10g"}.get(column, ".4e"))
+        form = {"value": ".10g", "degree": "g"}.get(column, ".4e")
+        return format(value, ".2f" if _GAIN.search(column) else form)
     return "" if value is None else str(value)
 
 
@@ -87,16 +99,39 @@ def require_writable(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
-def finish(verdict: Verdict, document: Mapping[str, object], as_json: bool) -> None:
+def command_line() -> str:
+    return shlex.join(["flowverify", *TYPED])
+
+
+def prepare_report(out: Path | None, key: str) -> None:
+    if out is not None:
+        from verify.report.writer import require_free
+
+        require_writable(out)
+        require_free(out, [key])
+
+
+def finish(
+    result: "Result", document: Mapping[str, object], as_json: bool, out: Path | None
+) -> None:
     """Prints the levels and their verdict, and exits with its status."""
+    if out is not None:
+        result.save(out)
     if as_json:
-        emit_json({"verdict": verdict.outcome, "summary": verdict.summary, **document})
-    else:
-        if (hidden := len(verdict.table) - _MOST_LEVELS_PRINTED) > 0:
+        emit_json({"verdict": result.outcome, "summary": result.summary, **document})
+        raise typer.Exit(0 if result else 1)
+    claims = result._results.claims
+    for number, claim in enumerate(claims):
+        values, table = claim.evidence.values, claim.evidence.table
+        if heading := values.get("used") or (len(claims) > 1 and values["series"]):
+            print("\n" * bool(number) + f"{heading}\n")
+        if (hidden := len(table) - _MOST_LEVELS_PRINTED) > 0:
             print(f"The first {hidden} levels are not shown; --json has them all.\n")
-        print_table(verdict.table[-_MOST_LEVELS_PRINTED:])
-        print(f"\n{verdict.outcome}: {verdict.summary}")
-    raise typer.Exit(0 if verdict.confirmed else 1)
+        print_table(table[-_MOST_LEVELS_PRINTED:])
+        print(f"\n{claim.outcome}: {claim.evidence.summary}")
+    if out is not None:
+        print(f"Report: {out / claims[0].paper}.html")
+    raise typer.Exit(0 if result else 1)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The commands for other solvers: `mms`, `rates` and `external`."""
 
-import math
+import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,16 +8,19 @@ from typing import Annotated
 
 import typer
 
-from manufactured.errors import InputError, look_up
-from verify.cli.options import Json, Nu, ProblemName, Sizes
-from verify.cli.output import emit_json, finish, progress_bar
-from verify.judge.order import judge_order, observed_rates
-from verify.judge.verdict import Value, Verdict
+from manufactured.errors import InputError
+from verify.cli.options import Json, MaybeOut, Nu, ProblemName, Sizes
+from verify.cli.output import command_line, emit_json, finish, prepare_report, progress_bar
+from verify.findings import reading
+from verify.findings.result import Result, result_of
+from verify.judge.order import rate_column
+from verify.judge.verdict import Value
+from verify.outside.columns import error_column
 from verify.outside.files import read_tables
-from verify.outside.series import Choice, Series, choose_series, error_column
+from verify.outside.rating import require_positive, require_sensible
 from verify.outside.tables import Row, Table
 
-Expect = Annotated[float, typer.Option(metavar="ORDER", help="The least order that passes.")]
+_EXPECT = typer.Option(metavar="ORDER", help="The least order that passes.")
 Scale = Annotated[float, typer.Option(help="The solution's size, which tells round-off.")]
 
 
@@ -33,19 +36,15 @@ def mms(
     as_json: Json = False,
 ) -> None:
     """Print the exact solution, its gradient, the forcing and the traction as source code."""
-    from manufactured.export import LANGUAGES, export_of
-    from verify.problems.files import load_problem
-
-    write, posed = look_up("language", to.lower(), LANGUAGES), load_problem(problem, nu, True)
-    if not posed.has_exact_solution:
-        raise InputError(f"{problem} has no exact solution to write")
-    code = "\n".join(write(export_of(posed.name, posed.equations, posed.fields, posed.nu, stress)))
-    emit_json({"language": to.lower(), "code": code + "\n"}) if as_json else print(code)
+    code, warnings = reading.exported(problem, to, stress, nu)
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    emit_json({"language": to.lower(), "code": code}) if as_json else print(code, end="")
 
 
 def rates(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text, LaTeX, xlsx or a log.")],
-    expect: Expect,
+    expect: Annotated[float | None, _EXPECT] = None,
     error: Annotated[str | None, _column("The errors, by name or by number from 1.")] = None,
     value: Annotated[str | None, _column("A quantity with no exact value, to extrapolate.")] = None,
     h: Annotated[str | None, typer.Option("--h", metavar="COLUMN", help="The mesh sizes.")] = None,
@@ -59,36 +58,19 @@ def rates(
     decimal: Annotated[str | None, typer.Option(help="point or comma.")] = None,
     scale: Scale = 1.0,
     as_json: Json = False,
+    degree: Annotated[str | None, _column("Degrees, to judge exponential decay in.")] = None,
+    out: MaybeOut = None,
 ) -> None:
     """Judge the order of convergence in a table from any solver."""
-    _require_positive(expect=expect, scale=scale, ratio=ratio)
-    if sum(option is not None for option in (h, cells, ratio)) > 1:
-        raise InputError("give only one of --h, --cells and --ratio")
-    if error is not None and value is not None:
-        raise InputError("give only one of --error and --value")
-    if ratio is not None and not (1e-3 <= ratio <= 1e3 and ratio != 1):
-        raise InputError("--ratio must be from 0.001 to 1000, and not 1")
-    mark = decimal and look_up("decimal mark", decimal, {"point": ".", "comma": ","})
-    choice = Choice(error or value, h, cells, dim, ratio, table, tuple(where or ()), mark)
+    sizes = {"h": h, "cells": cells, "dim": dim, "ratio": ratio, "degree": degree, "table": table}
+    choice = reading.choice_of(error, value, decimal, where or (), **sizes)
+    require_sensible(choice, expect, scale)
+    prepare_report(out, "rates")
     try:
-        series = choose_series(read_tables(file), choice)
-        if value is None and any(number < 0 for number in series.values):
-            raise InputError("an error is negative; for a signed quantity use --value")
+        result = reading.rates_of(read_tables(file), choice, expect, scale, command_line())
     except InputError as failure:
         raise InputError(f"{file}: {failure}") from None
-    if value is not None:
-        from verify.judge.extrapolation import judge_values  # SciPy is slow to load
-
-        verdict = judge_values(series.name, series.sizes, series.values, expect)
-        rows: list[dict[str, Value]] = [
-            {"h": a, "value": b} for a, b in zip(series.sizes, series.values, strict=True)
-        ]
-        _conclude(replace(verdict, table=rows), series.name, expect, as_json)
-    verdict = _judged(series, expect, scale)
-    if ratio is not None and series.values[-1] > series.values[0]:
-        hint = f"; if the rows run the other way, give --ratio {1 / ratio:g}"
-        verdict = replace(verdict, summary=verdict.summary + hint)
-    _conclude(verdict, series.name, expect, as_json)
+    _conclude(result, expect, as_json, out)
 
 
 def external(
@@ -101,7 +83,7 @@ def external(
         ),
     ],
     n: Sizes,
-    expect: Expect,
+    expect: Annotated[float, _EXPECT],
     error: Annotated[
         str | None, typer.Option(metavar="NAME", help="The error that --expect is for.")
     ] = None,
@@ -119,6 +101,7 @@ def external(
         list[int] | None, typer.Option(metavar="N...", min=1, help="Time steps, by level.")
     ] = None,
     mesh: Annotated[str, typer.Option(help="The kind of {mesh}, as for `solve`.")] = "structured",
+    out: MaybeOut = None,
 ) -> None:
     """Run another solver at each resolution, and judge every field that it reports."""
     from verify.outside.command import Command
@@ -128,8 +111,9 @@ def external(
     from verify.outside.template import Template
     from verify.problems.files import load_problem
 
-    _require_positive(expect=expect, scale=scale, timeout=timeout)
-    _require_positive(**{"expect-pressure": expect_pressure, "t-end": t_end if steps else None})
+    require_positive(expect=expect, scale=scale, timeout=timeout)
+    require_positive(expect_pressure=expect_pressure, t_end=t_end if steps else None)
+    prepare_report(out, "external")
     solver = Command(Template(command), load_problem(problem, nu, True), t_end, min(timeout, 1e6))
     levels, size_name = resolutions(solver.template, n, steps or [], mesh)
     answers: list[Answer] = []
@@ -159,14 +143,22 @@ def external(
     if size_name == "dt" and not verdict.confirmed:
         hint = ". On one mesh the error in space sets a floor; a solution in the spaces has none"
         verdict = replace(verdict, summary=verdict.summary + hint)
-    judged = _judged(Series(name, sizes, [each.errors[name] for each in answers]), expect, size)
+    rates = rate_column(sizes, [each.errors[name] for each in answers])
     rows: list[dict[str, Value]] = [
         {"n": level.mesh.resolution}
         | ({"steps": level.steps} if steps else {})
-        | {**answer.errors, "rate": row["rate"]}
-        for level, answer, row in zip(levels, answers, judged.table, strict=True)
+        | {**answer.errors, "rate": rate}
+        for level, answer, rate in zip(levels, answers, rates, strict=True)
     ]
-    _conclude(replace(verdict, table=rows, values=judged.values), name, expect, as_json)
+    last: dict[str, Value] = {f"{name} order": rates[-1]} if len(rows) == 2 else {}
+    verdict = replace(verdict, table=rows, values=last | verdict.values | {"series": name})
+    statement = (
+        f"{name} has order {expect:g} or more in {size_name}, and each other field converges."
+    )
+    about, finding = f"On {solver.problem}.", ("order", statement, verdict)
+    _conclude(
+        result_of("external", "Convergence", about, [finding], command_line()), expect, as_json, out
+    )
 
 
 def _judged_name(errors: Mapping[str, float], wanted: str | None) -> str:
@@ -176,35 +168,17 @@ def _judged_name(errors: Mapping[str, float], wanted: str | None) -> str:
     return table.names[error_column(table, wanted)]
 
 
-def _require_positive(**options: float | None) -> None:
-    for name, number in options.items():
-        if number is not None and not 0 < number < math.inf:
-            raise InputError(f"--{name} must be positive, not {number}")
-
-
-def _judged(series: Series, expect: float, scale: float) -> Verdict:
-    verdict = judge_order(series.name, series.sizes, series.values, expect, scale)
-    rows: list[dict[str, Value]] = []
-    for index, (size, error) in enumerate(zip(series.sizes, series.values, strict=True)):
-        pair = slice(max(index - 1, 0), index + 1)
-        known = index and all(0 < each < math.inf for each in series.values[pair])
-        rate = (
-            round(observed_rates(series.sizes[pair], series.values[pair])[0], 3) if known else None
-        )
-        rows.append({"h": size, "error": error, "rate": rate})
-    # Two levels have a rate, though it is too little for a verdict.
-    last: dict[str, Value] = {f"{series.name} order": rows[-1]["rate"]} if len(rows) == 2 else {}
-    return replace(verdict, table=rows, values=last | verdict.values)
-
-
-def _conclude(verdict: Verdict, name: str, expect: float, as_json: bool) -> None:
-    values = verdict.values
+def _conclude(result: Result, expect: float | None, as_json: bool, out: Path | None) -> None:
+    values, table = result._verdict.values, result._verdict.table
+    name = values["series"]
     document: dict[str, object] = {
         "column": name,
         "order": values.get(f"{name} order"),
         "interval": [values.get(f"{name} order, {end}") for end in ("low", "high")],
         "expected": expect,
-        **{key: values[key] for key in ("extrapolated", "gci") if key in values},
-        "levels": verdict.table,
+        **{key: values[key] for key in ("extrapolated", "gci", "used") if key in values},
+        **({"factor": values[f"{name} factor"]} if f"{name} factor" in values else {}),
+        # Readers of this document know every size as h.
+        "levels": [({"h": row["dt"]} if "dt" in row else {}) | row for row in table],
     }
-    finish(verdict, document, as_json)
+    finish(result, document, as_json, out)

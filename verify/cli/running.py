@@ -1,6 +1,7 @@
 """The commands `run` and `report`."""
 
 import gc
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -18,7 +19,8 @@ from verify.run.workers import warming_up
 
 def run(
     patterns: Annotated[
-        list[str] | None, typer.Argument(metavar="[PATTERN]...", help="Globs on claim ids.")
+        list[str] | None,
+        typer.Argument(metavar="[FILE|PATTERN]...", help="Study files, and globs on claim ids."),
     ] = None,
     profile: Annotated[str, typer.Option(help="quick, full or paper.")] = "quick",
     also: Annotated[
@@ -34,7 +36,7 @@ def run(
     duration: For = None,
     as_json: Json = False,
 ) -> None:
-    """Check claims, and write the report."""
+    """Check the papers' claims or your own, and write the report."""
     require_writable(out)
     jobs = jobs or available_cores()
     # Only a whole profile from cold is sure to have work for workers that start this early.
@@ -42,23 +44,33 @@ def run(
     spares = min(jobs, available_cores() - 1) if is_sure else 0
     with warming_up(spares, "verify.papers.registry"), progress_bar("checking") as progress:
         from verify.checks.claim import Run
-        from verify.papers.registry import select
+        from verify.checks.selection import selected
         from verify.report.unfinished import mark_unfinished
         from verify.report.writer import require_free, write_report
+        from verify.run.jobs import Source
         from verify.run.nightly import deadline_in, with_fresh_seeds
         from verify.run.runner import BuiltIn, Execution, run_claims
+        from verify.run.studying import Studies
 
         deadline = deadline_in(duration)
+        files = [each for each in patterns or () if each.lower().endswith((".toml", ".py"))]
+        globs = [each for each in patterns or () if each not in files]
+        source: Source = Studies(tuple(files), out / "jobs") if files else BuiltIn()
+        claims = [claim for paper in source.papers() for claim in paper.claims]
         gc.freeze()  # Or the libraries' objects are all collected at exit.
         how = Execution(
             jobs, not no_cache, scheduler, timeout, progress, partial(mark_unfinished, out)
         )
-        further = {claim.id for claim in select(also)} if also else set()
-        selected = select([*patterns, *(also or [])] if patterns else [])
-        require_free(out, {claim.paper for claim in selected})
-        results = run_claims(BuiltIn(), selected, Run(profile, seed), how, further)
-        results = with_fresh_seeds(results, BuiltIn(), how, deadline)
-    write_report(results, out, jobs, cached=not no_cache)
+        further = {claim.id for claim in selected(claims, also)} if also else set()
+        chosen = selected(claims, [*globs, *(also or [])] if globs else [])
+        require_free(out, {claim.paper for claim in chosen})
+        for each in (
+            s for paper in source.papers() for s in paper.statements if files and s.unchecked
+        ):
+            print(f"warning: {each.label}: {each.unchecked}", file=sys.stderr)
+        results = run_claims(source, chosen, Run(profile, seed), how, further)
+        results = with_fresh_seeds(results, source, how, deadline)
+    write_report(results, out, jobs, cached=not no_cache, figures="pdf" if files else None)
     if as_json:
         print(results.to_json(), end="")
     else:

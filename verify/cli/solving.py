@@ -1,23 +1,43 @@
 """The commands `solve`, `converge` and `infsup`."""
 
 import gc
+import os
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from manufactured.errors import InputError, require_one_of
-from verify.cli.options import Json, MethodName, Nu, Order, ProblemName, Settings, Sizes
-from verify.cli.output import emit_json, finish, print_table, progress_bar, require_writable
+from manufactured.errors import require_one_of
+from verify.cli.options import (
+    Json,
+    MaybeOut,
+    MethodName,
+    Nu,
+    Order,
+    ProblemName,
+    Settings,
+    Sizes,
+    settings_of,
+)
+from verify.cli.output import (
+    command_line,
+    emit_json,
+    finish,
+    prepare_report,
+    print_table,
+    progress_bar,
+    require_writable,
+)
 
 if TYPE_CHECKING:
-    from verify.measure.case import Case, Solved
+    from verify.measure.case import Case
+    from verify.run.results import ClaimResult
+    from verify.studies.refinements import Refinement
 
 StepperName = Annotated[str | None, typer.Option(help="See `list steppers`; default: bdf3.")]
-Dt = Annotated[float | None, typer.Option(help="The time step; default: 0.01.")]
 TEnd = Annotated[float | None, typer.Option(help="The final time; default: 1.")]
 MeshKind = Annotated[
     str,
@@ -27,6 +47,7 @@ MeshKind = Annotated[
     ),
 ]
 Iteration = Annotated[str, typer.Option(help="tuned, newton, picard or stokes.")]
+_LEVEL_COLUMNS = ("degree", "n", "dt", "ndof")
 
 
 def solve(
@@ -36,7 +57,7 @@ def solve(
     order: Order = None,
     nu: Nu = None,
     stepper: StepperName = None,
-    dt: Dt = None,
+    dt: Annotated[float | None, typer.Option(help="The time step; default: 0.01.")] = None,
     t_end: TEnd = None,
     settings: Settings = None,
     mesh: MeshKind = "structured",
@@ -53,8 +74,11 @@ def solve(
     if vtk is not None:
         require_one_of("ending for --vtk", vtk.suffix.lower(), SUFFIXES)
         require_writable(vtk.absolute().parent)
-    (case,) = _cases(method, problem, [n], order, nu, stepper, dt, t_end, settings, mesh, iteration)
-    warnings = _warnings([case])
+    orders, steps = ([] if each is None else [each] for each in (order, dt))
+    (only,) = _studied(
+        [method], problem, [n], orders, nu, stepper, steps, t_end, settings, mesh, iteration
+    )
+    (case,), warnings = only.cases, _warned(only.cases)
     solved = case.solve(partial(write_vtk, vtk) if vtk else None)
     errors = solved.all_errors
     if as_json:
@@ -69,43 +93,62 @@ def solve(
 
 
 def converge(
-    method: MethodName,
+    methods: Annotated[
+        list[str], typer.Argument(metavar="METHOD...", help="One or more; see `solve`.")
+    ],
     problem: ProblemName,
     n: Sizes,
-    order: Order = None,
+    order: Annotated[
+        list[int] | None, typer.Option(metavar="K...", help="Velocity degrees.")
+    ] = None,
     nu: Nu = None,
     stepper: StepperName = None,
-    dt: Dt = None,
+    dt: Annotated[
+        list[float] | None, typer.Option(metavar="DT...", help="Time steps; default: 0.01.")
+    ] = None,
     t_end: TEnd = None,
     settings: Settings = None,
     mesh: MeshKind = "structured",
     iteration: Iteration = "tuned",
     as_json: Json = False,
+    out: MaybeOut = None,
 ) -> None:
-    """Solve on several meshes, and judge the promised orders or, with none, the optimal ones."""
-    from verify.checks.accuracy import judge_orders
-    from verify.methods.promises import Orders
+    """Refine in space, time, both or degree, and judge the promised or else the optimal orders."""
+    from verify.findings.solving import converged
 
-    cases = _cases(method, problem, n, order, nu, stepper, dt, t_end, settings, mesh, iteration)
-    promised = cases[0].method.promises.orders or Orders.optimal(cases[0].method.order)
-    expected = promised.by_norm()
-    solved: list[Solved] = []
-    warnings = _warnings(cases)
+    names = [
+        part for each in methods for part in ([each] if os.path.exists(each) else each.split(","))
+    ]
+    studied = _studied(
+        names, problem, n, order or [], nu, stepper, dt or [], t_end, settings, mesh, iteration
+    )
+    prepare_report(out, "converge")
+    warnings = [warning for each in studied for warning in _warned(each.cases)]
     with progress_bar("solving") as progress:
-        for case in cases:
-            progress(len(solved), len(cases))
-            solved.append(case.solve())
-    sizes = [case.mesh.resolution for case in cases]
-    verdict = judge_orders([1 / size for size in sizes], solved, expected)
-    levels = list(zip(sizes, solved, strict=True))
-    document = {
-        "orders": {norm: verdict.values.get(f"{norm} order") for norm in expected},
-        "expected": expected,
-        "levels": [{"n": n, **s.size, "errors": s.all_errors} for n, s in levels],
-        "warnings": warnings,
+        result = converged(studied, command_line(), progress)
+    documents = {
+        each.label: _document(each, claim)
+        for each, claim in zip(studied, result._results.claims, strict=True)
     }
-    table: list[dict] = [{"n": n, **s.size, **s.all_errors} for n, s in levels]
-    finish(replace(verdict, table=table), document, as_json)
+    whole = documents[studied[0].label] if len(studied) == 1 else {"methods": documents}
+    finish(result, whole | {"warnings": warnings}, as_json, out)
+
+
+def _document(refinement: "Refinement", claim: "ClaimResult") -> dict[str, Any]:
+    values, expected = claim.evidence.values, refinement.expected
+    levels = [
+        {key: row[key] for key in _LEVEL_COLUMNS if key in row}
+        | {"errors": {k: v for k, v in row.items() if k not in _LEVEL_COLUMNS and ", " not in k}}
+        for row in claim.evidence.table
+    ]
+    found: dict[str, Any] = {
+        "orders": {n: values.get(f"{n} order") for n in expected},
+        "expected": expected,
+    }
+    if refinement.kind == "degree":
+        found = {"factors": {norm: values.get(f"{norm} factor") for norm in expected}}
+    verdict = {"verdict": claim.outcome, "summary": claim.evidence.summary}
+    return verdict | found | {"refined": refinement.kind, "levels": levels}
 
 
 def infsup(
@@ -115,75 +158,55 @@ def infsup(
     settings: Settings = None,
     mesh: MeshKind = "structured",
     as_json: Json = False,
+    out: MaybeOut = None,
 ) -> None:
     """Count spurious pressure modes, and judge how the inf-sup constant scales."""
-    from verify.checks.stability import judge_levels
-    from verify.cli.choices import choose_method, split_settings
-    from verify.measure.case import Case
-    from verify.measure.spectra import at_rest, inf_sup
-    from verify.problems.domain import Domain
-    from verify.problems.meshes import mesh_family
+    from verify.findings.solving import inf_sup_of
 
-    own, for_stepper = split_settings(settings, order)
-    if for_stepper:
-        raise InputError("the inf-sup test has no stepper to set")
-    chosen = choose_method(method, own)
-    levels = mesh_family(n, mesh)
-    _require_room(Case(chosen, at_rest(Domain.unit()), levels[-1]))
-    verdict = judge_levels([inf_sup(chosen, level) for level in levels])
-    finish(verdict, {"levels": verdict.table}, as_json)
+    prepare_report(out, "infsup")
+    result = inf_sup_of(method, n, mesh, settings_of(settings, order), command_line())
+    finish(result, {"levels": result._verdict.table}, as_json, out)
 
 
-def _cases(
-    method: str,
+def _studied(
+    methods: list[str],
     problem: str,
     sizes: list[int],
-    order: int | None,
+    orders: list[Any],
     nu: float | None,
     stepper: str | None,
-    dt: float | None,
+    steps: list[Any],
     t_end: float | None,
     settings: list[str] | None,
     mesh: str,
     iteration: str,
-) -> "list[Case]":
-    from verify.cli import choices
-    from verify.measure.case import Case
+) -> "list[Refinement]":
+    from verify.findings.solving import require_room
     from verify.problems.files import load_problem
-    from verify.problems.meshes import mesh_family
-    from verify.solve.stage import Solver
+    from verify.scorecard.subject import Subject
+    from verify.studies.cases import Choices, split_settings
+    from verify.studies.refinements import Levels, refinements
 
     # Collecting the libraries at exit is a fifth of a small solve. A user's variant loads after
     # this, so the files that it leaves open are still flushed.
     gc.freeze()
-    own, for_stepper = choices.split_settings(settings, order)
-    chosen, posed = choices.choose_method(method, own), load_problem(problem, nu)
-    stepping = choices.choose_stepping(chosen, posed, stepper, dt, t_end, for_stepper)
-    solver = Solver(iteration)
-    cases = [Case(chosen, posed, level, stepping, solver) for level in mesh_family(sizes, mesh)]
-    _require_room(cases[-1])
-    return cases
-
-
-def _warnings(cases: "list[Case]") -> list[str]:
-    """Printed before the solves, which may fail for the same cause."""
-    from verify.measure.black_box import BlackBox
-    from verify.measure.coercivity import lack_of_coercivity
-
-    finest_first = (
-        lack_of_coercivity(case)
-        for case in reversed(cases)
-        if not isinstance(case.method, BlackBox)
+    own, for_stepper = split_settings(settings_of(settings))
+    subjects, posed = [Subject.named(name, own) for name in methods], load_problem(problem, nu)
+    levels, choices = (
+        Levels(sizes, steps, orders, mesh),
+        Choices(stepper, for_stepper, t_end, iteration),
     )
-    if (lack := next(filter(None, finest_first), None)) is None:
-        return []
-    print(f"warning: {lack}", file=sys.stderr)
-    return [str(lack)]
+    studied = [
+        each for subject in subjects for each in refinements(subject, posed, levels, choices)
+    ]
+    for each in studied:
+        require_room(each.cases)
+    return studied
 
 
-def _require_room(case: "Case") -> None:
-    from verify.measure.footprint import estimated_gigabytes
-    from verify.run.machine import available_gigabytes, too_large
+def _warned(cases: "tuple[Case, ...]") -> list[str]:
+    from verify.findings.solving import coercivity_warnings
 
-    if reason := too_large(estimated_gigabytes(case), available_gigabytes()):
-        raise InputError(f"at n={case.mesh.resolution} {reason}")
+    for warning in (warnings := coercivity_warnings(cases)):
+        print(f"warning: {warning}", file=sys.stderr)
+    return warnings

@@ -59,9 +59,9 @@ def judge_values(
         errors.append(errors[-1] * (fine / coarse) ** order)
     verdict = judge_order(label, used, errors, expected, scale=0.0)
     if len(orders) == 1:
-        verdict = replace(
-            verdict, summary=f"{label}: order {orders[0]:.2f}; a verdict needs four levels"
-        )
+        turn = f"the values turn at level {end - 2} of {len(values)}, and " * (end > 3)
+        needs = f"{turn}a verdict needs four levels{' from there on' * (end > 3)}"
+        verdict = replace(verdict, summary=f"{label}: order {orders[0]:.2f}; {needs}")
     numbers = verdict.values | {f"{label} order": orders[-1]}
     if orders[-1] <= 1e-6:
         return replace(verdict, values=numbers, curves=[])
@@ -75,4 +75,5 @@ def judge_values(
     band = _SAFETY * abs(change) / (ratio ** min(orders[-1], expected) - 1)
     gci = band / abs(finest) if finest else math.inf
     summary = f"{verdict.summary}; extrapolated {limit:.8g}, GCI {100 * gci:.3g} %"
+    summary += f"; {len(values) - end} level(s) were dropped, as unchanged" * (end < len(values))
     return Verdict(verdict.outcome, summary, numbers | {"extrapolated": limit, "gci": gci})

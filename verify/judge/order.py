@@ -51,6 +51,21 @@ def observed_rates(sizes: Sequence[float], errors: Sequence[float]) -> list[floa
     return [math.log(e0 / e1) / math.log(h0 / h1) for (h0, e0), (h1, e1) in levels]
 
 
+def rate_column(
+    sizes: Sequence[float], errors: Sequence[float], as_factors: bool = False
+) -> list[float | None]:
+    """From each level's predecessor: the rate or, if the sizes are degrees, the factor a degree."""
+    column: list[float | None] = [None]
+    for (coarse, before), (fine, after) in pairwise(zip(sizes, errors, strict=True)):
+        if not all(0 < each < math.inf for each in (before, after, before / (after or 1))):
+            column.append(None)
+        elif as_factors:
+            column.append(round(math.exp(min(math.log(before / after) / (fine - coarse), 700)), 3))
+        else:
+            column.append(round(math.log(before / after) / math.log(coarse / fine), 3))
+    return column
+
+
 def estimate_order(sizes: Sequence[float], errors: Sequence[float]) -> OrderEstimate:
     """From three or more levels, coarsest first, with positive errors."""
     rates = observed_rates(sizes, errors)
@@ -135,7 +150,7 @@ def judge_order(
         return Verdict(Outcome.ERROR, f"{label}: an error is negative or not finite")
     levels = sorted(zip(sizes, errors, strict=True), reverse=True)
     sizes, errors = [float(h) for h, _ in levels], [float(e) for _, e in levels]
-    usable = _above_round_off(errors, ROUND_OFF_FLOOR * scale)
+    usable = above_round_off(errors, ROUND_OFF_FLOOR * scale)
     values: dict = {f"{label} expected order": expected}
     used: list[int] = []
     if len(usable) < 3:
@@ -176,7 +191,7 @@ def judge_exact_order(
     return replace(verdict, outcome=outcome, summary=summary)
 
 
-def _above_round_off(errors: list[float], floor: float) -> range:
+def above_round_off(errors: list[float], floor: float) -> range:
     """The last unbroken run of levels above the floor."""
     end = len(errors)
     while end and errors[end - 1] <= floor:

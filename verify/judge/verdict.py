@@ -14,6 +14,8 @@ Value: TypeAlias = float | int | str | bool | None
 NEW_FINDING = "new finding"
 # Two more: nothing was tried; the command that runs another solver's failing job again.
 NOT_CHECKED, RERUN = "not checked", "rerun"
+# The kind of a claim whose table has a row for each level of a user's own study.
+CONVERGENCE = "convergence"
 
 
 class Outcome(StrEnum):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from manufactured.errors import InputError
+from verify.outside.columns import numbers_in
 from verify.outside.fields import (
     MAX_FIELD_BYTES,
     Quadrature,
@@ -20,7 +21,6 @@ from verify.outside.grids import GRID_SUFFIXES, grid_format, samples_on_grid, wr
 from verify.outside.numbers import is_number, to_float
 from verify.outside.processes import run_to_the_end
 from verify.outside.samples import samples_in_text
-from verify.outside.series import numbers_in
 from verify.outside.study import Answer
 from verify.outside.template import Template
 from verify.problems.meshes import MeshSpec

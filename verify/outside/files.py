@@ -4,19 +4,21 @@ import csv
 import json
 import re
 import zipfile
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from manufactured.errors import InputError
+from verify.outside.layouts import list_tables, plain_lines, tecplot_tables, turned
+from verify.outside.logs import labels_in, log_tables, pairs_in
 from verify.outside.numbers import is_number, is_placeholder, without_markup
 from verify.outside.tables import Row, Table, tables_in
 from verify.problems.text_files import read_text
 
 MAX_BYTES = 5_000_000
 _MAX_UNPACKED_BYTES = 10 * MAX_BYTES
+_NO_ROW = "..."
 _MAX_LINE = 2000
 # In order of preference, where two split a file equally well. None is any run of spaces.
 _DELIMITERS = ("|", "\t", ";", ",", None)
@@ -30,7 +32,6 @@ _LATEX_RULES = re.compile(
 _LATEX_ROW = re.compile(r"&.*(\\\\|&)|\d[}$\s]*&[${\s]*[\d\\]")
 # A spreadsheet's error value, such as #DIV/0!, is data.
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|!|//)")
-_PAIR = re.compile(r"([^\s:=,;][^:=,;]{0,60}?)\s*[:=]\s*([^\s:=;]+?)[,;]?(?=\s|$)")
 
 
 def read_tables(path: Path) -> list[Table]:
@@ -42,12 +43,14 @@ def read_tables(path: Path) -> list[Table]:
 
 
 def tables_in_text(text: str) -> list[Table]:
-    text = re.sub(r"\x1b\[[\d;]*m", "", text).replace("\u2502", "|").replace("\u2503", "|")
-    lines = [(number, _unprefixed(line)) for number, line in enumerate(text.split("\n"), start=1)]
+    if zones := tecplot_tables(text):
+        return zones
+    lists, rest = list_tables(text)
+    lines = [(number, _unprefixed(line)) for number, line in plain_lines(rest)]
     lines = [(number, line) for number, line in lines if len(line) <= _MAX_LINE]
-    pairs = {number: _pairs(line) for number, line in lines}
+    pairs = {number: pairs_in(line) for number, line in lines}
     # A line of `name = value` is no row of a table, and ends one as any other words do.
-    plain = [(n, "..." if pairs[n] or _LATEX_ROW.search(line) else line) for n, line in lines]
+    plain = [(n, _NO_ROW if pairs[n] or _LATEX_ROW.search(line) else line) for n, line in lines]
     typeset = tables_in(list(_latex_rows(lines))) if _LATEX_ROW.search(text) else []
     typeset = [replace(table, title="") for table in typeset if len(table.names) > 1]
     candidates = [
@@ -55,7 +58,21 @@ def tables_in_text(text: str) -> list[Table]:
         for delimiter in _DELIMITERS
         if delimiter is None or delimiter in text
     ]
-    return max(candidates, key=_fit) + typeset + _json_table(text) + _log_table(pairs)
+    tables = [turned(table) or table for table in max(candidates, key=_fit) + typeset]
+    return _headed(tables, lines) + lists + _json_table(text) + log_tables(lines, pairs)
+
+
+def _headed(tables: list[Table], lines: list[tuple[int, str]]) -> list[Table]:
+    """With what the last headings above each say, such as `degree 2`."""
+    said: dict[str, str] = {}
+    rest = iter(lines)
+    for table in sorted(tables, key=lambda each: each.rows[0].line)[:100]:
+        for number, line in rest:
+            if number >= table.rows[0].line:
+                break
+            said |= dict(labels_in(line)) if len(said) < 20 else {}
+        table.labels = {n: {row.line: value for row in table.rows} for n, value in said.items()}
+    return tables
 
 
 def _unprefixed(line: str) -> str:
@@ -82,7 +99,7 @@ def _rows(lines: list[tuple[int, str]], delimiter: str | None) -> Iterator[Row]:
         line = re.sub(r"^\s*[#%!/]+", lambda mark: " " * len(mark[0]), line) if commented else line
         if delimiter is None:
             words = list(re.finditer(r"\S+", line))
-            cells = [re.sub(r"^\(([\d.,-]+)\)$", r"\1", word[0]) for word in words]
+            cells = [re.sub(r"^[(\[]([\d.,-]+)[)\]]$", r"\1", word[0]) for word in words]
             yield Row(
                 number, list(map(without_markup, cells)), [w.span() for w in words], commented
             )
@@ -106,35 +123,6 @@ def _latex_rows(lines: list[tuple[int, str]]) -> Iterator[Row]:
             text = re.sub(r"\\multicolumn\{(\d+)\}\{[^{}]*\}([^&]*)", spread, text)
             cells = [without_markup(cell) for cell in text.split("&")]
             yield Row(number, cells, commented=len(cells) == 1)
-
-
-def _pairs(line: str) -> list[tuple[str, str]]:
-    if line.lstrip().startswith(("#", "%", "{", '"')) or not re.search("[:=]", line):
-        return []
-    found = ((name, value) for name, value in _PAIR.findall(line) if is_number(value))
-    # FreeFEM's scripts put the level into the name.
-    return [
-        (re.sub(r"\s+\d+$|\s*[(\[]\d+[)\]]$", "", name.strip()), value) for name, value in found
-    ]
-
-
-def _log_table(pairs: dict[int, list[tuple[str, str]]]) -> list[Table]:
-    """The names that occur equally often are the columns of one table."""
-    series: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    for number, on_line in pairs.items():
-        for name, value in on_line:
-            series[name].append((number, value))
-    by_length: dict[int, list[str]] = defaultdict(list)
-    for name, values in series.items():
-        by_length[len(values)].append(name)
-    return [
-        Table(
-            "named values",
-            names,
-            [Row(series[names[0]][i][0], [series[n][i][1] for n in names]) for i in range(length)],
-        )
-        for length, names in by_length.items()
-    ]
 
 
 def _json_table(text: str) -> list[Table]:
@@ -183,7 +171,7 @@ def _workbook_tables(path: Path) -> list[Table]:
     for title, rows in sheets.items():
         for table in tables_in(rows):
             table.title = title
-            tables.append(table)
+            tables.append(turned(table) or table)
     return tables
 
 

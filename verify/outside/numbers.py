@@ -27,6 +27,9 @@ _POWER = re.compile(r"(\d+)(?:\^|\*\*)\(?([+-]?\d{1,3})\)?")
 # Most cells of a large table are these, and need none of the rest.
 _ORDINARY = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 _MARKUP = re.compile(r"""[\\*_${}`='"\u200b\ufeff]""")
+_GRID = re.compile(r"\d{1,6}( ?x ?\d{1,6}){1,2}")
+# A rate has a decimal mark, which an exponent or an uncertainty in brackets has not.
+_RATE = re.compile(r"(?<=[\d)%])\s*[(\[]\s*(-?\d+[.,]\d+|[-\u2014*]{0,3}|n/?a|nan)\s*[)\]]$")
 _PLACEHOLDER = re.compile(r"[-\u2014_.*/]{0,4}|n/?a|none|null")
 
 
@@ -47,6 +50,9 @@ def _canonical(cell: str) -> str:
         return cell.lower()
     text = re.sub(r"(?<=\d)([\u2070\u00b9\u00b2\u00b3\u2074-\u207b]+)", r"^\1", cell)
     text = unicodedata.normalize("NFKC", text.translate(_SUPERSCRIPTS)).translate(_TYPESET).lower()
+    text = _RATE.sub("", text)
+    if percent := re.fullmatch(rf"({_MANTISSA})(?:e([+-]?\d{{1,3}}))?\s*%", text):
+        return f"{percent[1]}e{int(percent[2] or 0) - 2}"
     text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}\b)", "", text)
     text = re.sub(r"\s*[x*]\s*10\s*(?:\^|\*\*)\(?([+-]?\d+)\)?$", r"e\1", text)
     # 1.2(-3) is a typesetter's exponent; Fortran drops the letter from one of three digits.
@@ -63,7 +69,12 @@ def is_number(cell: str) -> bool:
     text = _canonical(cell)
     if plain := _PLAIN.fullmatch(text):
         return bool(_readings(plain[1]))
-    return any(form.fullmatch(text) for form in (_NOT_FINITE, _FRACTION, _POWER))
+    return any(form.fullmatch(text) for form in (_NOT_FINITE, _FRACTION, _POWER, _GRID))
+
+
+def is_grid(cell: str) -> bool:
+    """Such as 8x8, which is read as the count a side."""
+    return bool(_GRID.fullmatch(_canonical(cell)))
 
 
 def _readings(mantissa: str) -> dict[str, str]:
@@ -99,14 +110,28 @@ def to_float(cell: str, mark: str | None) -> float:
         if fraction := _FRACTION.fullmatch(text):
             top = math.sqrt(2) if fraction[1].startswith("sqrt") else float(fraction[1])
             return top / float(fraction[2])
+        if _GRID.fullmatch(text):
+            counts = list(map(int, text.split("x")))
+            return round(float(math.prod(counts) ** (1 / len(counts))), 9)
         if power := _POWER.fullmatch(text):
             return float(float(power[1]) ** int(power[2]))
     except ArithmeticError:
         return math.nan
-    plain, marks = _PLAIN.fullmatch(text), _marks(cell)
+    return float(_with_a_point(cell, mark))
+
+
+def as_printed(cell: str, mark: str | None) -> str:
+    """With its digits, but for those that a spreadsheet's binary form has added."""
+    if not _PLAIN.fullmatch(_canonical(cell)) or len(text := _with_a_point(cell, mark)) > 18:
+        return repr(to_float(cell, mark))
+    return text.removesuffix("e0")
+
+
+def _with_a_point(cell: str, mark: str | None) -> str:
+    plain, marks = _PLAIN.fullmatch(_canonical(cell)), _marks(cell)
     if not (plain and marks):
         raise InputError(f"{cell!r} is not a number" if cell else "the cell is empty")
     if len(marks) == 2 and "," in plain[1] and mark is None:
         raise InputError(f"{cell} has two readings; say which with --decimal point or comma")
     chosen = marks.pop() if len(marks) == 1 else mark or "."
-    return float(f"{_readings(plain[1])[chosen]}e{plain[2] or 0}")
+    return f"{_readings(plain[1])[chosen]}e{plain[2] or 0}"

@@ -1,35 +1,27 @@
-"""Choosing a column of errors, and its mesh sizes, from a file's tables. Nothing is guessed."""
+"""Choosing a column of errors, and its levels, from a file's tables. Nothing is guessed."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from manufactured.errors import InputError
-from verify.outside.numbers import decimal_mark, to_float
+from verify.judge.exponential import DEGREE
+from verify.outside.columns import (
+    NotThere,
+    error_column,
+    filtered,
+    find_column,
+    headings_of,
+    label_of,
+    labelled_rows,
+    numbers_in,
+)
+from verify.outside.names import plain_name
+from verify.outside.sizes import Choice, size_column
 from verify.outside.tables import Table
 
-_SIZE = re.compile(
-    r"h|hmax|hmin|dx|deltax|dt|deltat|tau|timestep|meshsize|meshsizeh|stepsize|spacing"
-)
-_CELLS = re.compile(r"(n|num|numberof|numberofactive)?(cells?|elements?|elems?|triangles|nel|ne)")
-_DOFS = re.compile(r"(n|num|numberof)?(dofs?|degreesoffreedom|unknowns)")
-_COUNT = re.compile(r"n|nx|m|level|cycle|index|refinement|ref|i|k|p|degree|mesh|run|")
-_ERROR = re.compile(r"err|fehler|norm|l2|h1|linf|l1")
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The options of `rates`."""
-
-    column: str | None = None
-    h: str | None = None
-    cells: str | None = None
-    dim: int | None = None
-    ratio: float | None = None
-    table: str | None = None
-    where: tuple[str, ...] = ()
-    decimal: str | None = None
+# For --where, it counts the runs of sizes in a table that has no column of this name.
+_STUDY = "study"
 
 
 @dataclass(frozen=True)
@@ -39,15 +31,10 @@ class Series:
     name: str
     sizes: list[float]
     values: list[float]
-
-
-class _NotThere(InputError):
-    """This table lacks what is asked for. Another may have it."""
-
-
-def plain_name(name: str) -> str:
-    name = name.lower().replace("\N{GREEK SMALL LETTER DELTA}", "delta").replace("\u00b2", "2")
-    return re.sub(r"[\W_]", "", re.sub(r"\s[(\[][^\s]{1,4}[)\]]$", "", name))
+    # What the sizes are: "h", "dt" or "degree".
+    kind: str = "h"
+    # The columns and rows that it comes from, in words.
+    origin: str = ""
 
 
 def choose_series(tables: Sequence[Table], choice: Choice) -> Series:
@@ -66,7 +53,7 @@ def choose_series(tables: Sequence[Table], choice: Choice) -> Series:
     for number, table in (exact or named).items():
         try:
             found[number] = _series(table, choice)
-        except _NotThere as error:
+        except NotThere as error:
             lacking.append((len(table.numeric_columns()), str(error)))
     if not found:
         raise InputError(max(lacking, key=lambda each: each[0])[1])
@@ -101,134 +88,73 @@ def _named_tables(tables: Sequence[Table], name: str | None) -> dict[int, Table]
     return chosen
 
 
-def _label(table: Table, index: int) -> str:
-    name = table.names[index]
-    return name if name and table.names.count(name) == 1 else str(index + 1)
-
-
-def _labels(table: Table, indices: Sequence[int]) -> str:
-    return ", ".join(repr(_label(table, index)) for index in indices)
-
-
-def find_column(table: Table, name: str, option: str) -> int:
-    """By its name, by its number from 1, or by a part of its name that no other has."""
-    every, wanted = range(len(table.names)), plain_name(name)
-    plain = list(map(plain_name, table.names))
-    for matches in (
-        [i for i in every if table.names[i] == name],
-        [i for i in every if str(i + 1) == name],
-        [i for i in every if plain[i] == wanted != ""],
-        [i for i in every if plain[i] == f"{wanted}error"],
-        [i for i in every if len(wanted) > 1 and wanted in plain[i] and not table.is_rate(i)],
-    ):
-        if len(matches) > 1:
-            raise InputError(f"{option} {name!r} fits several columns: {_labels(table, matches)}")
-        if matches:
-            return matches[0]
-    raise _NotThere(
-        f"it has no column {name!r}; {option} takes {_labels(table, table.numeric_columns())}"
+def _series(table: Table, choice: Choice) -> Series:
+    whole = len(table.rows)
+    table = _chosen_rows(table, choice)
+    named = None if choice.column is None else find_column(table, choice.column, choice.option)
+    if choice.ratio is not None:
+        kind, taken, sized = "h", None, f"each row {choice.ratio:g} times finer than the last"
+        sizes = [choice.ratio**-level for level in range(min(len(table.rows), 60))]
+    else:
+        column = size_column(table, choice)
+        kind, taken, sized = column.kind, column.index, column.described(table)
+        sizes = numbers_in(table, column.index, choice.decimal)
+        for row, size in zip(table.rows, sizes, strict=True):
+            if not (0 < size < math.inf or (size == 0 and kind == DEGREE)):
+                raise InputError(
+                    f"line {row.line}: a size must be positive, not {row.cells[column.index]}"
+                )
+        sizes = [size**column.power for size in sizes]
+    index = error_column(table, None, taken) if named is None else named
+    if len(set(sizes)) < len(table.rows):
+        raise InputError(
+            "sizes repeat, as in several studies; choose one with --where COLUMN=VALUE, such as "
+            f"--where {_separating(table, sizes)}"
+        )
+    values = numbers_in(table, index, choice.decimal)
+    levels = sorted(zip(sizes, values, strict=True), reverse=kind != DEGREE)
+    first, last, count = table.rows[0].line, table.rows[-1].line, len(table.rows)
+    place = f"lines {first} to {last}" if first < last else f"across from line {first}"
+    rows = f"{count} of {whole} rows" if count < whole else f"all {count} rows"
+    origin = f"Used the column {label_of(table, index)!r}, with {sized}; {rows}, {place}."
+    return Series(
+        table.names[index] or "error", [h for h, _ in levels], [v for _, v in levels], kind, origin
     )
 
 
-def numbers_in(table: Table, index: int, decimal: str | None = None) -> list[float]:
-    every = (cell for row in table.rows for cell in row.cells)
-    mark = decimal or decimal_mark(table.column(index)) or decimal_mark(every)
-    values = []
-    for row in table.rows:
-        try:
-            values.append(to_float(row.cells[index], mark))
-        except InputError as error:
-            raise InputError(f"line {row.line}, column {_label(table, index)!r}: {error}") from None
-    return values
-
-
-def _filtered(table: Table, conditions: Sequence[str]) -> Table:
-    for condition in conditions:
+def _chosen_rows(table: Table, choice: Choice) -> Table:
+    for condition in choice.where:
         name, equals, value = (part.strip() for part in condition.partition("="))
         if not equals:
             raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
-        index, rows, label = find_column(table, name, "--where"), [], ""
-        for row in table.rows:
-            label = row.cells[index] or label  # Papers print a label once for its rows.
-            rows += [row] if label == value else []
-        if not rows:
-            raise _NotThere(f"no row has {condition}")
-        table = replace(table, rows=rows)
+        if name == _STUDY and _STUDY not in map(plain_name, [*table.names, *table.labels]):
+            studies = _studies(table.column(size_column(table, choice).index))
+            rows = [
+                row for row, study in zip(table.rows, studies, strict=True) if str(study) == value
+            ]
+            if not rows:
+                raise NotThere(f"it has {studies[-1]} studies, and no {condition}")
+            table = replace(table, rows=rows)
+        else:
+            table = filtered(table, name, value, choice.decimal)
     return table
 
 
-def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
-    return [i for i in table.numeric_columns() if pattern.fullmatch(plain_name(table.names[i]))]
+def _studies(sizes: Sequence[object]) -> list[int]:
+    """A new one starts where a size comes again."""
+    numbers, seen = [1], set[object]()
+    for size in sizes:
+        numbers.append(numbers[-1] + (size in seen))
+        seen = set() if size in seen else seen
+        seen.add(size)
+    return numbers[1:]
 
 
-def error_column(table: Table, name: str | None, taken: int | None = None) -> int:
-    if name is not None:
-        return find_column(table, name, "--error")
-    known = {i for pattern in (_SIZE, _CELLS, _DOFS) for i in _matching(table, pattern)} | {taken}
-    known |= set(_matching(table, _COUNT)) if any(table.names) else set()
-    free = [i for i in table.numeric_columns() if i not in known and not table.is_rate(i)]
-    free = [i for i in free if plain_name(table.names[i]) != "1h"]
-    named = [i for i in free if _ERROR.search(plain_name(table.names[i]))]
-    others = [i for i in free if not re.search("time|sec|iter|cpu|mem", plain_name(table.names[i]))]
-    candidates = named if len(named) > 1 or named == others else others
-    if not candidates:
-        raise _NotThere("it has no column of errors; name one with --error")
-    if len(candidates) > 1:
-        raise InputError(f"choose the column of errors with --error: {_labels(table, candidates)}")
-    return candidates[0]
-
-
-def _size_column(table: Table, choice: Choice) -> tuple[int, float]:
-    """The column, and the power of it that is the mesh size."""
-    if choice.h is not None:
-        return find_column(table, choice.h, "--h"), 1.0
-    if choice.cells is not None:
-        if choice.dim is None:
-            raise InputError("--cells needs --dim: 2 or 3 for a total count, 1 for a count a side")
-        return find_column(table, choice.cells, "--cells"), -1 / choice.dim
-    sizes = _matching(table, _SIZE) or [
-        i for i in table.numeric_columns() if "/" in table.rows[-1].cells[i]
-    ]
-    varying = [i for i in sizes if len(set(table.column(i))) > 1]
-    if len(varying) > 1:
-        raise InputError(f"choose the column of sizes with --h: {_labels(table, varying)}")
-    if varying and choice.dim is None:
-        return varying[0], 1.0
-    if inverse := [i for i in table.numeric_columns() if table.names[i].replace(" ", "") == "1/h"]:
-        return inverse[0], -1.0
-    counts = (
-        _matching(table, _CELLS) or _matching(table, _DOFS) or _matching(table, re.compile("nx?"))
-    )
-    if counts and choice.dim is not None:
-        return counts[0], -1 / choice.dim
-    raise _NotThere(
-        "say how the mesh size changes: with --h COLUMN, with --cells COLUMN --dim D, or with "
-        f"--ratio R. The columns are {_labels(table, table.numeric_columns())}"
-    )
-
-
-def _series(table: Table, choice: Choice) -> Series:
-    table = _filtered(table, choice.where)
-    if choice.column is not None:
-        find_column(table, choice.column, "--error")
-    if choice.ratio is not None:
-        index = error_column(table, choice.column)
-        sizes = [choice.ratio**-level for level in range(min(len(table.rows), 60))]
-    else:
-        size_index, power = _size_column(table, choice)
-        index, sizes = (
-            error_column(table, choice.column, size_index),
-            numbers_in(table, size_index, choice.decimal),
-        )
-        for row, size in zip(table.rows, sizes, strict=True):
-            if not 0 < size < math.inf:
-                raise InputError(
-                    f"line {row.line}: a size must be positive, not {row.cells[size_index]}"
-                )
-        sizes = [size**power for size in sizes]
-    if len(set(sizes)) < len(table.rows):
-        raise InputError(
-            "sizes repeat, as in several studies; choose one with --where COLUMN=VALUE"
-        )
-    levels = sorted(zip(sizes, numbers_in(table, index, choice.decimal), strict=True), reverse=True)
-    return Series(table.names[index] or "error", [h for h, _ in levels], [v for _, v in levels])
+def _separating(table: Table, sizes: Sequence[float]) -> str:
+    """A condition that would leave each size once."""
+    columns = {name: labelled_rows(table, i) for i, name in enumerate(table.names) if name}
+    for name, labels in (columns | headings_of(table)).items():
+        chosen = [size for size, label in zip(sizes, labels, strict=False) if label == labels[-1]]
+        if 1 < len(chosen) == len(set(chosen)):
+            return repr(f"{name}={labels[-1]}")
+    return f"{_STUDY}=1"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from verify.judge.identity import ROUND_OFF
 from verify.judge.order import judge_order, observed_rates
+from verify.judge.remarks import with_remarks
 from verify.judge.verdict import Outcome, Verdict, all_of
 
 # An error whose rate is under the first has stalled, and one over the second converges.
@@ -63,7 +64,9 @@ def judge_study(
         verdicts.append(
             _without_rates(name, errors, scale, answers[0].is_sampled)
             or (
-                judge_order(name, sizes, errors, expected[name], scale, size_name)
+                with_remarks(
+                    judge_order(name, sizes, errors, expected[name], scale, size_name), scale
+                )
                 if name in expected
                 else _converges(name, sizes, errors, scale)
             )

@@ -43,6 +43,8 @@ class Table:
     title: str
     names: list[str]
     rows: list[Row] = field(default_factory=list)
+    # What the headings of a log say of each row: by their name, and by its line.
+    labels: dict[str, dict[int, str]] = field(default_factory=dict)
 
     def column(self, index: int) -> list[str]:
         return [row.cells[index] for row in self.rows]
@@ -123,6 +125,9 @@ def _runs_on(cells: list[str]) -> bool:
 
 
 def _table(above: list[Row], body: list[Row]) -> Table:
+    if _is_header(body[0], body[1:], above):
+        above, body = [*above, body[0]], body[1:]
+    above = _with_index_names(above, body)
     widest = max(body, key=lambda row: len(row.cells))
     width, header = len(widest.cells), above[-1] if above else None
     if widest.spans is None:
@@ -142,6 +147,24 @@ def _table(above: list[Row], body: list[Row]) -> Table:
     if earlier and grouped and len(earlier[-1].cells) > 1:
         names, earlier = _with_groups(names, earlier[-1], widest), earlier[:-1]
     return Table(" ".join(earlier[-1].cells).strip() if earlier else "", names, rows)
+
+
+def _is_header(first: Row, rest: list[Row], above: list[Row]) -> bool:
+    """One may have numbers in it, such as each column's time step."""
+    if not rest or _starts_with_number(first) or not all(is_number(row.cells[0]) for row in rest):
+        return False
+    width = len(rest[0].cells)
+    return len(first.cells) == width and not (above and len(above[-1].cells) == width)
+
+
+def _with_index_names(above: list[Row], body: list[Row]) -> list[Row]:
+    """pandas prints them on a line of their own, below the other names and left of them."""
+    if len(above) < 2 or not (upper := above[-2]).spans or not (lower := above[-1]).spans:
+        return above
+    width = max(len(row.cells) for row in body)
+    if lower.spans[-1][1] >= upper.spans[0][0] or len(lower.cells + upper.cells) < width:
+        return above
+    return [*above[:-2], Row(upper.line, lower.cells + upper.cells, lower.spans + upper.spans)]
 
 
 def _padded(cells: list[str], width: int) -> list[str]:

@@ -93,7 +93,7 @@ class Curvature:
         straight[:, is_linear] = np.linalg.solve(
             basis[: self.corners, is_linear], self.nodes[:, : self.corners]
         )
-        return straight, np.linalg.solve(basis, self.nodes)
+        return straight, np.linalg.solve(basis, self.nodes).astype(float)
 
     def shift(self, points: Floats) -> Floats:
         """The points of each row lie in one straight cell."""

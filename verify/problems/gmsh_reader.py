@@ -166,7 +166,7 @@ def _format_2(raw: bytes, _: float, is_binary: bool) -> tuple[Indices, Floats, l
 
 
 def _format_4(raw: bytes, version: float, is_binary: bool) -> tuple[Indices, Floats, list[Block]]:
-    is_old, groups = version < 4.1, {}
+    is_old, groups = version < 4.1, dict[tuple[int, int], list[int]]()
     for name in ("Entities", "PartitionedEntities"):
         if f"${name}".encode() in raw:
             groups |= _entities(_Section(raw, name, is_binary), is_old, name != "Entities")

@@ -124,7 +124,7 @@ class Grid:
         """By cell, corner and component."""
         dim = self.mesh.dim
         places = np.eye(dim + 1, dim) if self.triangulation.shape == SIMPLEX else unit_corners(dim)
-        return self._at(function, places)
+        return self._at(function, places.astype(float))
 
     def _at(self, function: ng.CoefficientFunction, places: Floats) -> Floats:
         corners = [tuple(row) for row in places.tolist()]

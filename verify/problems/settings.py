@@ -1,6 +1,7 @@
 """The tables of a TOML file, with one clear message for each value that cannot be used."""
 
 import math
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -27,6 +28,16 @@ def toml_table(text: str) -> dict[str, Any]:
 
 def as_word(value: object) -> str:
     return str(value).strip().lower().replace("_", "-").replace(" ", "-")
+
+
+def number_in_k(text: str, k: int, name: str, least: float) -> float:
+    """An order, which may be given in terms of the degree."""
+    number = r"\d+(?:\.\d+)?"
+    found = re.fullmatch(rf"k([+-]{number})?|({number})", text.replace(" ", ""))
+    value = (float(found[2]) if found[2] else k + float(found[1] or 0)) if found else -1
+    if not least <= value <= 20:
+        raise InputError(f'{name} needs a number from {least:g} to 20, or "k + 1", not {text!r}')
+    return value
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,16 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from io import StringIO
 
-from verify.judge.verdict import Value
+from verify.judge.verdict import CONVERGENCE, Value
 from verify.report import card
 from verify.report.markup import SIGNS, file_stem, literal
 from verify.report.tables import (
     Rows,
     headline,
     is_table_entry,
+    level_rows,
     matrix_rows,
+    printable_level_rows,
     printed_agreement,
     printed_rows,
     tally_rows,
@@ -31,6 +33,12 @@ _LATEX = str.maketrans(
     }
     | {"\n": " "}
 )
+_HEADINGS = {
+    **{"velocity_l2": r"$\|u - u_h\|$", "velocity_h1": r"$\|\nabla (u - u_h)\|$"},
+    **{"scalar_l2": r"$\|c - c_h\|$", "scalar_h1": r"$\|\nabla (c - c_h)\|$"},
+    **{"pressure_l2": r"$\|p - p_h\|$", "divergence_l2": r"$\|\nabla \cdot u_h\|$"},
+    **{"n": "$n$", "h": "$h$", "dt": r"$\Delta t$", "ndof": "dofs", "beta": r"$\beta$"},
+}
 # A job's page takes a megabyte.
 _MOST_IN_SUMMARY = 50
 
@@ -90,6 +98,38 @@ def _latex(rows: Rows) -> str:
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
+def _paper_table(claims: Sequence[ClaimResult]) -> str:
+    """Each method is named on a line of its own, and the errors are typeset as numbers."""
+    every, lines = printable_level_rows(claims), []
+    columns = [c for c in dict.fromkeys(c for row in every for c in row) if c != "method"]
+    if any(", " in column for column in columns):  # Errors that have no rate beside them go.
+        columns = [
+            c
+            for c in columns
+            if "_" not in c or ", " in c or any(o.startswith(f"{c}, ") for o in columns)
+        ]
+    headings = (_HEADINGS.get(c) or c.rpartition(", ")[2].translate(_LATEX) for c in columns)
+    for index, row in enumerate(every):
+        if "method" in row and (not index or row["method"] != every[index - 1]["method"]):
+            name = str(row["method"]).translate(_LATEX)
+            lines += [r"\midrule"] * bool(index) + [
+                rf"\multicolumn{{{len(columns)}}}{{l}}{{{name}}} \\"
+            ]
+        lines.append(" & ".join(_typeset(row.get(column)) for column in columns) + r" \\")
+    top = [
+        rf"\begin{{tabular}}{{{'r' * len(columns)}}}",
+        r"\toprule",
+        "{}" + " & ".join(headings) + r" \\",
+    ]
+    return "\n".join([*top, r"\midrule", *lines, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _typeset(cell: Value) -> str:
+    if number := re.fullmatch(r"(-?[\d.]+)e([+-]\d+)", str(cell)):
+        return rf"${number[1]} \times 10^{{{int(number[2])}}}$"
+    return "--" if cell is None else str(cell).translate(_LATEX)
+
+
 def display_tables(results: Results) -> dict[str, str]:
     """The tables that the pages show, each as LaTeX and as CSV, by file name."""
     named = {"outcomes": tally_rows(results), "methods": matrix_rows(results)}
@@ -97,7 +137,14 @@ def display_tables(results: Results) -> dict[str, str]:
     for claim in filter(is_table_entry, results.claims):
         entries.setdefault(file_stem(f"{claim.paper} {claim.source}"), []).append(claim)
     named |= {name: printed_rows(each) for name, each in entries.items()}
-    return {
+    studies: dict[str, list[ClaimResult]] = {}
+    for claim in (claim for claim in results.claims if claim.kind == CONVERGENCE):
+        studies.setdefault(file_stem(f"{claim.paper} {claim.source} levels"), []).append(claim)
+    levels = {f"tables/{n}.csv": _csv(level_rows(each)) for n, each in studies.items()}
+    levels |= {
+        f"tables/{n}.tex": _paper_table(each) for n, each in studies.items() if level_rows(each)
+    }
+    return levels | {
         f"tables/{name}.{suffix}": written(rows)
         for name, rows in named.items()
         for suffix, written in (("tex", _latex), ("csv", _csv))

@@ -12,8 +12,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
+from verify.judge.exponential import DEGREE
 from verify.judge.verdict import Curve
 from verify.report.tables import is_finite
 from verify.run.results import ClaimResult
@@ -30,8 +32,10 @@ _LEGEND_WIDTH = 36
 def png(figure: Figure) -> bytes:
     buffer = BytesIO()
     figure.savefig(buffer, format="rgba", dpi=_DPI)
-    size = tuple(int(inches * _DPI) for inches in figure.get_size_inches())
-    image = Image.frombytes("RGBA", (size[0], size[1]), buffer.getvalue()).convert("RGB")
+    width = int(figure.get_size_inches()[0] * _DPI)
+    image = Image.frombytes(
+        "RGBA", (width, len(buffer.getvalue()) // 4 // width), buffer.getvalue()
+    ).convert("RGB")
     # A palette makes the file a third of the size.
     # The fast one would put bands into a field, which could pass for jumps.
     fields = any(axes.images for axes in figure.axes)
@@ -135,6 +139,58 @@ def evidence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
     return figure
 
 
+def convergence_figure(claims: Sequence[ClaimResult]) -> Figure | None:
+    """A panel for each norm, with a line in it for each claim."""
+    by_norm: dict[str, list[tuple[int, Curve]]] = {}
+    for number, claim in enumerate(claims):
+        for curve in filter(None, map(_finite_part, claim.evidence.curves)):
+            name = str(claim.evidence.values.get("series")) if len(claims) > 1 else curve.label
+            by_norm.setdefault(curve.label, []).append((number, replace(curve, label=name)))
+    if not by_norm:
+        return None
+    figure, panels = _panels(len(by_norm), height=3.8)
+    for axes, (norm, lines) in zip(panels, by_norm.items(), strict=True):
+        curves = [curve for _, curve in lines]
+        for number, curve in lines:
+            peers = (other for other in curves if other.expected_slope == curve.expected_slope)
+            colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
+            _draw(
+                axes, curve, colour, marker, "-", curve is min(peers, key=lambda each: each.y[-1])
+            )
+        ticks = sorted({value for curve in curves for value in curve.x})
+        _finish(axes, norm, curves[0].x_label, curves[0].y_label, ticks)
+    if len(claims) > 1:
+        _legend_below(figure, panels)
+    return figure
+
+
+def _legend_below(figure: Figure, panels: Sequence[Axes]) -> None:
+    """The figure grows to hold it."""
+    named = {
+        n: line
+        for axes in panels
+        for line, n in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    (width, height), columns = figure.get_size_inches(), min(len(panels) + 1, 4, len(named))
+    strip = 0.1 + 0.17 * math.ceil(len(named) / columns) * max(n.count("\n") + 1 for n in named)
+    figure.set_size_inches(width, height + strip)
+    for axes in panels:
+        left, bottom, across, up = axes.get_position().bounds
+        axes.set_position(
+            (
+                left,
+                (bottom * height + strip) / (height + strip),
+                across,
+                up * height / (height + strip),
+            )
+        )
+    _plain(
+        figure.legend(
+            named.values(), named, loc="lower center", ncols=columns, fontsize=8, frameon=False
+        )
+    )
+
+
 def _finite_part(curve: Curve) -> Curve | None:
     points = enumerate(zip(curve.x, curve.y, strict=True))
     kept = [index for index, point in points if all(map(math.isfinite, point))]
@@ -179,7 +235,10 @@ def cost_figure(methods: Mapping[str, Sequence[Mapping[str, Any]]], cost: str) -
 
 def _draw(axes: Axes, curve: Curve, colour: str, marker: str, dashes: str, triangle: bool) -> None:
     if curve.logarithmic:
-        axes.set_xscale("log")
+        if curve.x_label == DEGREE:
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        else:
+            axes.set_xscale("log")
         if any(value > 0 for value in curve.y):
             axes.set_yscale("log", nonpositive="mask")
     style: dict[str, Any] = {"marker": marker} if len(curve.x) <= 30 else {"linestyle": dashes}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from verify.judge.erratum import IN_OUR_COPY, IN_THE_TEXT, UNDECIDED
+from verify.judge.verdict import CONVERGENCE
 from verify.report.api import Report
 from verify.report.card import is_scorecard
 from verify.report.markup import file_stem, literal, with_formulas
@@ -14,10 +15,13 @@ from verify.run.results import PaperInfo, Results
 
 OVERVIEW = "overview"
 
+_PLOTS = (
+    "In the plots, filled markers are the levels that an order rests on, and a triangle has the "
+    "expected slope."
+)
 _LEGEND = (
     "A control breaks a hypothesis on purpose, and an erratum restates a misprint: both must be "
-    "refuted. In the plots, filled markers are the levels that an order rests on, and a triangle "
-    "has the expected slope."
+    f"refuted. {_PLOTS}"
 )
 _MATRIX = """\
 ## Methods against properties
@@ -80,6 +84,10 @@ def _paper(results: Results, paper: PaperInfo) -> Outline:
         "\n\n".join([f"# {literal(paper.title)}", literal(paper.citation), literal(run), _LEGEND]),
         Call("section", (paper.key,)),
     ]
+    if any(claim.kind == CONVERGENCE for claim in results.claims):
+        parts[0] = "\n\n".join(
+            filter(None, [f"# {literal(paper.title)}", literal(paper.citation), _PLOTS])
+        )
     if is_scorecard(results):
         title = f"# {literal(paper.title)}"
         parts = [title, Call("overview", ("scorecard",)), literal(f"{paper.citation} {run}")]

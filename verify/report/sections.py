@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
+from verify.judge.verdict import CONVERGENCE
 from verify.report import figures
 from verify.report.markup import Html, badge, folded, joined, table, tag
 from verify.report.pictures import picture_figure
-from verify.report.tables import is_table_entry, printed_rows
+from verify.report.tables import is_table_entry, level_rows, printable_level_rows, printed_rows
 from verify.run.results import ClaimResult, NotRun, Results
 
 
@@ -44,7 +45,9 @@ def statement_section(results: Results, paper: str, source: str) -> Section:
     claims = [c for c in results.claims if (c.paper, c.source) == (paper, source)]
     entries = [claim for claim in claims if is_table_entry(claim)]
     others = [claim for claim in claims if not is_table_entry(claim)]
-    parts = [table(printed_rows(entries)), _replays(entries)] if entries else []
+    studies = [claim for claim in others if claim.kind == CONVERGENCE]
+    parts = [table(printable_level_rows(studies))] if level_rows(studies) else []
+    parts += [table(printed_rows(entries)), _replays(entries)] if entries else []
     # An entry that needs attention gets its full account too.
     parts += [claim_card(c) for c in claims if c in others or not c.as_expected or c.role == "open"]
     parts.append(
@@ -54,8 +57,9 @@ def statement_section(results: Results, paper: str, source: str) -> Section:
     fields = {(p.label, p.pixels): p for claim in claims for p in claim.evidence.pictures}
     fields = {key: p for key, p in fields.items() if math.isfinite(sum(p.bounds, p.low + p.high))}
     drawn = (
+        figures.convergence_figure(studies),
         figures.printed_figure(entries),
-        figures.evidence_figure(others),
+        figures.evidence_figure([claim for claim in others if claim not in studies]),
         picture_figure(list(fields.values())) if fields else None,
     )
     return Section(source, joined(parts), [figure for figure in drawn if figure is not None])
@@ -73,9 +77,9 @@ def _replays(entries: Sequence[ClaimResult]) -> Html:
 def claim_card(claim: ClaimResult) -> Html:
     values = claim.evidence.values
     details = [tag("p", "Source: ", claim.source), tag("p", "Replay: ", tag("code", claim.replay))]
-    if "case" in values:
-        details.append(tag("p", "Case shown: ", tag("code", values["case"])))
-    if claim.evidence.table:
+    if case := values.get("case") or values.get("case shown"):
+        details.append(tag("p", "Case shown: ", tag("code", case)))
+    if claim.evidence.table and claim.kind != CONVERGENCE:
         details.append(table(claim.evidence.table))
     return tag(
         "div",

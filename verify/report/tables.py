@@ -17,6 +17,7 @@ _PROPERTIES = {
     "momentum": "keeps momentum",
     "inf-sup": "inf-sup stable",
 }
+_SETTINGS = ("h", "dt", "degree", "beta")
 _UNMEASURABLE = {"SingularSystem": "singular", "InputError": "no such test"}
 
 
@@ -120,7 +121,7 @@ def printed_rows(entries: Sequence[ClaimResult]) -> Rows:
         row = rows.setdefault(
             (run, values[varies]), {"run": run, varies: values[varies], "dofs": dofs}
         )
-        field = str(values["norm"]).split("_")[0]
+        field = str(values["norm"]).removesuffix("_l2").replace("_h1", " in H1")
         agreement = "digits match" if values["digits_match"] else f"{values['deviation']:+.2%}"
         row[f"{field}, printed"] = values["printed"]
         row[f"{field}, computed"] = f"{values['computed']:.3e}"
@@ -128,6 +129,30 @@ def printed_rows(entries: Sequence[ClaimResult]) -> Rows:
             agreement, "good" if entry.outcome == "confirmed" else "bad"
         )
     return list(rows.values())
+
+
+def level_rows(claims: Sequence[ClaimResult]) -> Rows:
+    """The levels of a user's studies, each under its name if there are several."""
+    return [
+        ({"method": claim.evidence.values.get("series")} if len(claims) > 1 else {}) | row
+        for claim in claims
+        for row in claim.evidence.table
+    ]
+
+
+def printable_level_rows(claims: Sequence[ClaimResult]) -> Rows:
+    """As a paper has them."""
+
+    def cell(column: str, value: Value) -> Value:
+        if not isinstance(value, float):
+            return value
+        if column.rpartition(", ")[2] in ("rate", "factor"):
+            return f"{value:.2f}"
+        return format(value, {"value": ".10g"}.get(column, ".4g" if column in _SETTINGS else ".3e"))
+
+    return [
+        {column: cell(column, value) for column, value in row.items()} for row in level_rows(claims)
+    ]
 
 
 def printed_agreement(results: Results) -> str:

@@ -1,11 +1,11 @@
 """The battery of one method or stepper, as a source of claims."""
 
-import os
 import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from manufactured.errors import require_one_of
 from verify.checks.claim import Claim, Paper, Run
 from verify.judge.coverage import Coverage
 from verify.judge.verdict import NEW_FINDING, Value
@@ -13,7 +13,9 @@ from verify.methods.base import Method
 from verify.run import sources
 from verify.run.baseline import Baseline, Comparison
 from verify.run.environment import installed_packages
+from verify.run.machine import available_cores
 from verify.run.results import BASELINE, SCOPE, WARNING, ClaimResult, Evidence, Results
+from verify.run.runner import Execution, run_claims
 from verify.scorecard.battery import battery_of, never_checked
 from verify.scorecard.subject import Subject
 from verify.scorecard.user_reads import Reads, state_of
@@ -41,14 +43,7 @@ class Battery:
         return sources.all_modules()
 
     def identity(self) -> object:
-        subject = self.subject
-        if subject.solver is not None:
-            return subject.name, subject.settings, subject.solver[0], installed_packages()
-        if subject.code is None:
-            return subject.name, subject.settings
-        # The places decide what a relative path or an import finds.
-        places = subject.code.files[0][1], os.getcwd(), os.environ.get("PYTHONPATH")
-        return subject.name, subject.settings, places, installed_packages()
+        return self.subject.identity, self.subject.is_built_in or installed_packages()
 
     def reads(self) -> Reads:
         return self.subject.reads()
@@ -67,6 +62,18 @@ class Battery:
 def _loaded(subject: Subject, _stamp: object) -> tuple[Paper, str]:
     loaded = subject.load(Method, Stepper)
     return battery_of(loaded), never_checked(loaded)
+
+
+def scorecard_of(subject: Subject, only: Sequence[str], seed: int) -> Results:
+    """With no report. A method that only this process has is checked here, and never cached."""
+    source = Battery(subject)
+    claims = {claim.id.removeprefix("check."): claim for claim in source.papers()[0].claims}
+    for name in only:
+        require_one_of("property", name, claims)
+    is_here = subject.made is not None
+    how = Execution(available_cores(), cached=not is_here, here=is_here)
+    results = run_claims(source, [claims[name] for name in only or claims], Run("quick", seed), how)
+    return with_scope(with_something_decided(results), claims, source.never_checked)
 
 
 def with_something_decided(results: Results) -> Results:

@@ -13,7 +13,9 @@ from verify.judge.verdict import Verdict
 from verify.measure.case import Case, Solved
 from verify.run import sources
 from verify.run.cache import Cache, digest
+from verify.run.environment import installed_packages
 from verify.scorecard.user_reads import Reads
+from verify.studies.cases import UsersCase
 
 Job: TypeAlias = Case | LongRun | str
 
@@ -36,7 +38,7 @@ class Source(Protocol):
 
 
 class Checked(NamedTuple):
-    verdict: Verdict
+    value: Verdict | Solved
     reads: Reads
 
 
@@ -44,6 +46,8 @@ def modules_of(job: Job, source: Source) -> frozenset[str]:
     """Problems and meshes are plain values, but the rest bring their own code."""
     if isinstance(job, str):
         return frozenset(source.modules(job.split(".")[0]))
+    if isinstance(job, UsersCase):
+        return frozenset(sources.all_modules())
     case = job if isinstance(job, Case) else job.case
     parts = (job, case, case.method, case.stepping and case.stepping.stepper)
     return frozenset(kind.__module__ for part in parts for kind in type(part).__mro__)
@@ -58,6 +62,8 @@ def code_digest(modules: frozenset[str]) -> str:
 
 def call_for(job: Job, source: Source, run: Run, name: str | None) -> Callable[[], object]:
     """`name` is the job's key in the cache, or None if there is no cache."""
+    if isinstance(job, UsersCase):
+        return partial(_solve, job)
     if isinstance(job, Case):
         return job.solve
     if isinstance(job, LongRun):
@@ -69,6 +75,19 @@ def call_for(job: Job, source: Source, run: Run, name: str | None) -> Callable[[
 def restored(job: Job, data: dict[str, Any]) -> Solved | Record | Verdict:
     kind = Solved if isinstance(job, Case) else Record if isinstance(job, LongRun) else Verdict
     return kind.from_data(data)
+
+
+def described(job: Case | LongRun) -> object:
+    """For its key in the cache."""
+    if not isinstance(job, UsersCase):
+        return repr(job)
+    times = job.stepping and (job.stepping.dt, job.stepping.t_end)
+    named = [subject and subject.identity for subject in job.subjects]
+    return named, installed_packages(), repr((job.problem, job.mesh, times, job.solver))
+
+
+def _solve(case: UsersCase) -> Checked:
+    return Checked(case.solve(), case.reads())
 
 
 def _check(source: Source, identifier: str, run: Run) -> Checked:

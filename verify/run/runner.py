@@ -56,6 +56,8 @@ class Execution:
     progress: Callable[[int, int], None] = lambda done, total: None
     # Called once the input has been accepted.
     on_start: Callable[[], None] = lambda: None
+    # In this process, with no time limit.
+    here: bool = False
 
 
 def run_claims(
@@ -140,8 +142,13 @@ def _finish(
     store, stamp = Cache(how.cached and not loaded.blind_spot), sources.stamp(files)
     names = _cache_keys(keys, source, run)
     tasks: dict[Job, Task] = {}
+    fleeting, told = _never_cached(source), set[str]()
     for key in keys:
-        if (entry := store.get(names[key])) is not None and unchanged(entry["reads"]):
+        if (
+            key not in fleeting
+            and (entry := store.get(names[key])) is not None
+            and unchanged(entry["reads"])
+        ):
             yield key, Done(jobs.restored(key, entry["value"]), entry["seconds"], cached=True)
         else:
             call = jobs.call_for(key, source, run, names[key] if how.cached else None)
@@ -149,15 +156,22 @@ def _finish(
     for key, done in _started(tasks, how, limit):
         reads = Reads()
         if isinstance(done.value, jobs.Checked):
-            done, reads = replace(done, value=done.value.verdict), done.value.reads
+            done, reads = replace(done, value=done.value.value), done.value.reads
         if how.cached and (sources.stamp(files) != stamp or not unchanged(loaded.states)):
             store.stop_writing("the code changed during it")
-        if reads.blind_spot:
+        if reads.blind_spot and isinstance(key, str):
             store.stop_writing(reads.blind_spot)
-        if not done.failure and _is_lasting(done.value):
+        elif reads.blind_spot and how.cached and reads.blind_spot not in told:
+            print(f"note: some solves are not cached, since {reads.blind_spot}", file=sys.stderr)
+            told.add(reads.blind_spot)
+        if not (done.failure or reads.blind_spot or key in fleeting) and _is_lasting(done.value):
             entry = {"value": done.value, "seconds": done.seconds, "reads": reads.states}
             store.put(names[key], entry)
         yield key, done
+
+
+def _never_cached(source: Source) -> set[Job]:
+    return {c.id for paper in source.papers() for c in paper.claims if not c.cacheable}
 
 
 def _is_lasting(value: object) -> bool:
@@ -171,6 +185,8 @@ def _started(tasks: Mapping[Job, Task], how: Execution, limit: float) -> Iterato
     if how.scheduler:
         return run_on_cluster(tasks, how.scheduler, limit, how.on_start)
     how.on_start()
+    if how.here:
+        return ((key, Done(task.call(), 0.0)) for key, task in tasks.items())
     return run_tasks(tasks, how.jobs, limit)
 
 
@@ -187,7 +203,7 @@ def _cache_keys(keys: Sequence[Job], source: Source, run: Run) -> dict[Job, str]
         key: digest(
             libraries,
             code(jobs.modules_of(key, source)),
-            (key, drawing) if isinstance(key, str) else repr(key),
+            (key, drawing) if isinstance(key, str) else jobs.described(key),
         )
         for key in keys
     }

@@ -1,6 +1,7 @@
 """What the user names on a command line: a built-in method or stepper, or one from a file."""
 
 import inspect
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
@@ -31,9 +32,17 @@ class Subject:
     class_name: str | None = None
     # Of another solver: its file's whole path, and the folder for its failing jobs.
     solver: tuple[str, str] | None = None
+    # A method or stepper that this process has, as in a notebook.
+    made: Any = None
 
     @classmethod
-    def named(cls, name: str, settings: Mapping[str, str], keep_in: Path = _JOBS) -> "Subject":
+    def named(cls, name: Any, settings: Mapping[str, str], keep_in: Path = _JOBS) -> "Subject":
+        if not isinstance(name, str | Path):
+            made = name() if inspect.isclass(name) else name
+            if not isinstance(made, Method | Stepper):
+                raise InputError(f"{name!r} is no method or stepper, and no name of one")
+            return cls(type(made).__name__, tuple(settings.items()), made=made)
+        name = str(name)
         if name.lower().endswith(".toml"):
             solver = str(Path(name).absolute()), str(keep_in)
             return cls(name, tuple(settings.items()), solver=solver)
@@ -43,6 +52,10 @@ class Subject:
 
     def load(self, *kinds: type) -> Any:
         what = " or ".join(kind.__name__.lower() for kind in kinds)
+        if issubclass(type(self.made), kinds):
+            return (
+                replace(self.made, **self._values(type(self.made))) if self.settings else self.made
+            )
         if self.solver is not None and Method in kinds:
             return load_solver(Path(self.solver[0]), dict(self.settings), self.solver[1], self.name)
         if self.code is not None:
@@ -54,6 +67,24 @@ class Subject:
             return METHODS[self.name](**self._values(METHODS[self.name]))
         stepper: Any = STEPPERS[self.name]
         return replace(stepper, **self._values(type(stepper)))
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.code is None and self.solver is None and self.made is None
+
+    @property
+    def identity(self) -> object:
+        """What it depends on beside the files that it reads, and the installed packages."""
+        if self.code is None:
+            return self.name, self.settings, self.solver and self.solver[0]
+        # The places decide what a relative path or an import finds.
+        return (
+            self.name,
+            self.settings,
+            self.code.files[0][1],
+            os.getcwd(),
+            os.environ.get("PYTHONPATH"),
+        )
 
     def reads(self) -> Reads:
         """The user's files that it depends on, as far as they are known by now."""

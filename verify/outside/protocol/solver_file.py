@@ -21,7 +21,7 @@ from verify.outside.protocol.job_files import FORMULAS, SETTINGS, filled
 from verify.outside.protocol.solver import OutsideSolver
 from verify.outside.template import words_of
 from verify.problems.problem import CONDITIONS
-from verify.problems.settings import Settings
+from verify.problems.settings import Settings, number_in_k
 
 FORMAT_VERSION = 1
 # Beyond it, wrong terms would pass for round-off.
@@ -216,8 +216,10 @@ def _promises(table: Settings, k: int, returns: tuple[str, ...], within: Range) 
         if norm in stated and needed not in returns:
             raise InputError(f"an order in {norm} needs the {needed} among `returns`")
     norms = ("velocity_l2", *said.NORMS)
-    orders = [_in_k(stated.scalar(n), k, n, 0.25) if n in stated else 0.0 for n in norms]
-    degrees = [_in_k(each, k, "exact_degrees", 0) for each in table.scalars("exact_degrees", [])]
+    orders = [number_in_k(stated.scalar(n), k, n, 0.25) if n in stated else 0.0 for n in norms]
+    degrees = [
+        number_in_k(each, k, "exact_degrees", 0) for each in table.scalars("exact_degrees", [])
+    ]
     if "exact_degrees" in table and (
         len(degrees) != 2 or degrees[0] < 1 or any(d % 1 for d in degrees)
     ):
@@ -229,12 +231,3 @@ def _promises(table: Settings, k: int, returns: tuple[str, ...], within: Range) 
         within=within,
         **{name: table.flag(name, False) for name in _FLAGS},
     )
-
-
-def _in_k(text: str, k: int, name: str, least: float) -> float:
-    number = r"\d+(?:\.\d+)?"
-    found = re.fullmatch(rf"k([+-]{number})?|({number})", text.replace(" ", ""))
-    value = (float(found[2]) if found[2] else k + float(found[1] or 0)) if found else -1
-    if not least <= value <= 20:
-        raise InputError(f'{name} needs a number from {least:g} to 20, or "k + 1", not {text!r}')
-    return value

@@ -1,0 +1,1 @@
+"""What the commands and the notebook functions share: each makes a finding that can be shown."""

@@ -1,0 +1,75 @@
+"""Solves that a user has asked for, in this process."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from manufactured.errors import InputError
+from verify.checks.stability import judge_levels
+from verify.findings.result import Result, result_of
+from verify.measure.black_box import BlackBox
+from verify.measure.case import Case, Solved
+from verify.measure.coercivity import lack_of_coercivity
+from verify.measure.footprint import estimated_gigabytes
+from verify.measure.spectra import at_rest, inf_sup
+from verify.methods.base import Method
+from verify.problems.domain import Domain
+from verify.problems.meshes import mesh_family
+from verify.run.machine import available_gigabytes, too_large
+from verify.scorecard.subject import Subject
+from verify.studies.cases import split_settings
+from verify.studies.refinements import Refinement
+from verify.studies.study_file import slug
+
+
+def require_room(cases: Sequence[Case]) -> None:
+    case = max(cases, key=lambda each: (each.mesh.resolution, each.method.order))
+    if reason := too_large(estimated_gigabytes(case), available_gigabytes()):
+        raise InputError(f"at n={case.mesh.resolution} {reason}")
+
+
+def coercivity_warnings(cases: Sequence[Case]) -> list[str]:
+    """To be given before the solves, which may fail for the same cause."""
+    own = (case for case in reversed(cases) if not isinstance(case.method, BlackBox))
+    lack = next(filter(None, map(lack_of_coercivity, own)), None)
+    return [] if lack is None else [str(lack)]
+
+
+def converged(
+    studied: Sequence[Refinement],
+    replay: str,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Result:
+    labels = [each.label for each in studied]
+    if len(set(labels)) < len(labels):
+        raise InputError(f"{max(labels, key=labels.count)} is given twice")
+    statements, total = (
+        [each.statement for each in studied],
+        sum(len(each.cases) for each in studied),
+    )
+    findings, done = [], 0
+    for each, statement in zip(studied, statements, strict=True):
+        solved: list[Solved] = []
+        for case in each.cases:
+            progress(done, total)
+            solved.append(case.solve())
+            done += 1
+        findings.append((slug(each.label), statement, each.verdict(solved)))
+    first = studied[0].cases[0]
+    about = f"On {first.problem}, with {first.mesh.kind} meshes"
+    about += f"; {first.stepping.stepper} to t={first.stepping.t_end:g}." if first.stepping else "."
+    return result_of("converge", "Convergence", about, findings, replay)
+
+
+def inf_sup_of(
+    method: object, sizes: Sequence[int], mesh: str, settings: Mapping[str, object], replay: str
+) -> Result:
+    own, for_stepper = split_settings(settings)
+    if for_stepper:
+        raise InputError("the inf-sup test has no stepper to set")
+    chosen, levels = Subject.named(method, own).load(Method), mesh_family(sizes, mesh)
+    require_room([Case(chosen, at_rest(Domain.unit()), levels[-1])])
+    verdict = judge_levels([inf_sup(chosen, level) for level in levels])
+    statement = f"{chosen} has no spurious pressure mode, and its beta stays away from zero."
+    finding = slug(str(chosen)), statement, verdict.noting({"series": str(chosen)})
+    return result_of(
+        "infsup", "Inf-sup", f"On the no-slip unit square, with {mesh} meshes.", [finding], replay
+    )

@@ -1,0 +1,27 @@
+"""One finding, as a notebook shows it under a cell."""
+
+from base64 import b64encode
+
+from matplotlib.figure import Figure
+
+from verify.report import card
+from verify.report.figures import png
+from verify.report.markup import badge, joined, table, tag
+from verify.report.overview import PARTS
+from verify.report.tables import printable_level_rows
+from verify.run.results import Results
+
+
+def displayed(results: Results, figure: Figure | None) -> str:
+    if card.is_scorecard(results):
+        failures = (
+            tag("p", badge(c), " ", c.id, ": ", c.evidence.values.get("suggests"))
+            for c in results.unexpected
+        )
+        return joined([PARTS["scorecard"](results)._html, *failures])
+    parts = [tag("p", badge(c), " ", c.statement, " ", c.evidence.summary) for c in results.claims]
+    parts.append(table(printable_level_rows(results.claims)))
+    if figure is not None:
+        source = f"data:image/png;base64,{b64encode(png(figure)).decode()}"
+        parts.append(tag("img", src=source, alt="The levels in the table, plotted"))
+    return joined(parts)

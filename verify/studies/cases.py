@@ -1,0 +1,100 @@
+"""From what a user names to cases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from manufactured.errors import InputError
+from verify.measure.case import Case
+from verify.methods.base import Method
+from verify.outside.protocol.solver import OutsideSolver
+from verify.problems.meshes import MeshSpec
+from verify.problems.problem import Problem
+from verify.scorecard.subject import Subject
+from verify.scorecard.user_reads import Reads
+from verify.solve.stage import Solver
+from verify.solve.steppers import Stepper, Stepping
+
+_STEPPER_PREFIX = "stepper."
+_DEFAULT_STEPPER, _DEFAULT_DT, _DEFAULT_T_END = "bdf3", 0.01, 1.0
+
+
+@dataclass(frozen=True)
+class Choices:
+    stepper: object = None
+    stepper_settings: Mapping[str, str] = field(default_factory=dict)
+    t_end: float | None = None
+    iteration: str = "tuned"
+
+
+@dataclass(frozen=True)
+class UsersCase(Case):
+    """With a method or stepper from a file, which each process loads for itself."""
+
+    subjects: tuple[Subject, Subject | None] = field(kw_only=True)
+
+    def reads(self) -> Reads:
+        reads = Reads()
+        for each in (subject.reads() for subject in self.subjects if subject):
+            reads.states |= each.states
+            reads.blind_spot = reads.blind_spot or each.blind_spot
+        return reads
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        times = self.stepping and (self.stepping.dt, self.stepping.t_end)
+        return _loaded, (self.subjects, self.problem, self.mesh, times, self.solver)
+
+
+def _loaded(
+    subjects: tuple[Subject, Subject | None],
+    problem: Problem,
+    mesh: MeshSpec,
+    times: tuple[float, float] | None,
+    solver: Solver,
+) -> Case:
+    method, stepper = subjects[0].load(Method), subjects[1] and subjects[1].load(Stepper)
+    stepping = Stepping(stepper or method.stepper, *times) if times else None
+    if all(subject is None or subject.is_built_in for subject in subjects):
+        return Case(method, problem, mesh, stepping, solver)
+    return UsersCase(method, problem, mesh, stepping, solver, subjects=subjects)
+
+
+def case_of(
+    method: Subject,
+    problem: Problem,
+    choices: Choices,
+    mesh: MeshSpec,
+    order: int | None = None,
+    dt: float | None = None,
+) -> Case:
+    """It has no stepping if the problem is steady, and no option asks for time steps."""
+    if order is not None:
+        method = replace(
+            method, settings=tuple((dict(method.settings) | {"order": str(order)}).items())
+        )
+    loaded, is_named = method.load(Method), bool(choices.stepper or choices.stepper_settings)
+    outside = loaded if isinstance(loaded, OutsideSolver) else None
+    is_timed = is_named or (dt, choices.t_end) != (None, None) or problem.fields.unsteady
+    stepper, times = None, None
+    if is_timed or (outside and not outside.takes.steady):
+        times = (
+            _DEFAULT_DT if dt is None else dt,
+            _DEFAULT_T_END if choices.t_end is None else choices.t_end,
+        )
+        if outside is None:
+            stepper = Subject.named(choices.stepper or _DEFAULT_STEPPER, choices.stepper_settings)
+        elif is_named or outside.stepper is None:
+            raise InputError(
+                f"{outside} has {'its own stepper' if outside.stepper else 'no [time]'}"
+            )
+    return _loaded((method, stepper), problem, mesh, times, Solver(choices.iteration))
+
+
+def split_settings(settings: Mapping[str, object]) -> tuple[dict[str, str], dict[str, str]]:
+    """The method's settings, and the stepper's."""
+    own: dict[str, str] = {}
+    steppers: dict[str, str] = {}
+    for name, value in settings.items():
+        target = steppers if name.startswith(_STEPPER_PREFIX) else own
+        target[name.removeprefix(_STEPPER_PREFIX).replace("-", "_")] = str(value)
+    return own, steppers
