@@ -35,7 +35,7 @@ FAULTS = [
           "@nonlinear@*((wu*dx(u) + wv*dx(v))*a + (wu*dy(u) + wv*dy(v))*b)"
           " + (bx*dx(u) + by*dy(u))*a + (bx*dx(v) + by*dy(v))*b"),
     Fault("freefem", "Picard's iteration stops early", "exactness", _EDP,
-          "gap <= 1e-11", "gap <= 1e-3"),
+          "gap <= 1e-10", "gap <= 1e-3"),
     Fault("freefem", "no traction on slip sides", "exactness", _EDP,
           "int1d(Th, 2, 3, 4,", "int1d(Th, 2,"),
     Fault("freefem", "convection without its (div u) u / 2", "energy", _EDP,

@@ -7,7 +7,8 @@ import pytest
 import ufl
 
 from manufactured.calculus import COORDINATES, nu, t
-from manufactured.export import _NORMAL, export_of
+from manufactured.export import NORMAL as _NORMAL
+from manufactured.export import export_of
 from verify.problems.files import load_problem
 
 AWKWARD = """

@@ -9,7 +9,8 @@ from openpyxl import Workbook
 from manufactured.errors import InputError
 from verify.judge.extrapolation import judge_values
 from verify.outside.files import MAX_BYTES, tables_in_text
-from verify.outside.series import Choice, choose_series
+from verify.outside.series import choose_series
+from verify.outside.sizes import Choice
 
 ERRORS = [6.4e-2, 1.6e-2, 4e-3, 1e-3]
 CSV = "h,error\n0.5,6.4e-2\n0.25,1.6e-2\n0.125,4e-3\n0.0625,1e-3\n"

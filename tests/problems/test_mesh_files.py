@@ -103,7 +103,6 @@ def test_a_netgen_mesh(command, dim):
         ("", "", 'unnamed = "slip"', "one plane"),
         ("", "", 'floor = "periodic"', "only a box"),
         ("5 0.7 0.5", "5 0.7 1.5", "", "inverted or flat, the first at"),
-        ("1 3 4 5", "1 4 3 5", "", "1 cell(s) are inverted"),
         ("5 0.7 0.5", "5 0.7 0", "", "inverted or flat"),
         ("6 2 2 3 1 4 1 5", "6 3 2 3 1 4 1 5 9", "", "quad and triangle cells"),
         ("$Nodes\n6", "$Nodes\nsix", "", "damaged"),

@@ -151,7 +151,7 @@ def external(
         for level, answer, rate in zip(levels, answers, rates, strict=True)
     ]
     last: dict[str, Value] = {f"{name} order": rates[-1]} if len(rows) == 2 else {}
-    verdict = replace(verdict, table=rows, values=last | verdict.values | {"series": name})
+    verdict = replace(verdict, table=rows, values={**last, **verdict.values, "series": name})
     statement = (
         f"{name} has order {expect:g} or more in {size_name}, and each other field converges."
     )

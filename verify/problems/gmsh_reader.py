@@ -24,6 +24,7 @@ _TYPES = {
     **{3: (2, 4, 4), 16: (2, 4, 8), 10: (2, 4, 9), 4: (3, 4, 4), 11: (3, 4, 10)},
     **{5: (3, 8, 8), 17: (3, 8, 20), 12: (3, 8, 27)},
 }
+_SHAPES = {(2, 3): "triangle", (2, 4): "quad", (3, 4): "tetra", (3, 8): "hexahedron"}
 _FLAT = 1e-9
 
 # Elements of one type, with the numbers of their groups and their nodes.
@@ -97,7 +98,8 @@ def read_gmsh(raw: bytes) -> Content:
         )
     kinds = {kind for kind, _, nodes in blocks if _TYPES[kind][0] == top and len(nodes)}
     if len(kinds) > 1:
-        raise InputError(f"it has cells of several shapes; {ONE_SHAPE}")
+        shapes = sorted({_SHAPES[_TYPES[kind][:2]] for kind in kinds})
+        raise InputError(f"it has {' and '.join(shapes)} cells of {len(kinds)} types; {ONE_SHAPE}")
     order, (kind,) = np.argsort(numbers), kinds
 
     def indices(nodes: Indices) -> Indices:

@@ -95,6 +95,11 @@ def _sides(
     if rest := boundary.difference(*members.values()):
         members.setdefault(UNNAMED, set()).update(rest)
     members.pop("", None)
+    if conditions and set(members) == {UNNAMED} != set(conditions):
+        raise InputError(
+            f"it has no side {min(conditions)!r}, nor any other group of facets; in format 2.2, "
+            "Gmsh drops them if it saves all elements"
+        )
     for name in conditions:
         require_one_of("side", name, members)
     owner: dict[tuple[int, ...], str] = {}

@@ -47,7 +47,7 @@ class Grid:
             for along in np.moveaxis(coefficients, -1, 0)
         )
         shift = ng.GridFunction(ng.VectorH1(self.mesh, order=2))
-        shift.Set(ng.CF(components), bonus_intorder=2)
+        shift.Set(ng.CF(components))  # A finer rule than that of its mass matrix would spoil it.
         self.mesh.SetDeformation(shift)
 
     def _bend(self, circle: Circle) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from itertools import groupby
 
 from verify.judge.verdict import Value
 from verify.report.tables import Marked, marked
@@ -43,6 +44,19 @@ def table(rows: Sequence[Mapping[str, Value]]) -> Html:
     columns = list(dict.fromkeys(column for row in rows for column in row))
     head = tag("tr", *(tag("th", column) for column in columns))
     body = [tag("tr", *(tag("td", row.get(column)) for column in columns)) for row in rows]
+    return tag("table", tag("thead", head), tag("tbody", joined(body)))
+
+
+def grouped_table(rows: Sequence[Mapping[str, Value]], column: str) -> Html:
+    """A value of that column heads its rows, and is not repeated in them."""
+    columns = [
+        name for name in dict.fromkeys(name for row in rows for name in row) if name != column
+    ]
+    body = []
+    for label, group in groupby(rows, key=lambda row: row.get(column)):
+        body += [tag("tr", tag("th", label, colspan=str(len(columns))))] if label else []
+        body += [tag("tr", *(tag("td", row.get(name)) for name in columns)) for row in group]
+    head = tag("tr", *(tag("th", name.rpartition(", ")[2]) for name in columns))
     return tag("table", tag("thead", head), tag("tbody", joined(body)))
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from verify.judge.verdict import CONVERGENCE
 from verify.report import figures
-from verify.report.markup import Html, badge, folded, joined, table, tag
+from verify.report.markup import Html, badge, folded, grouped_table, joined, table, tag
 from verify.report.pictures import picture_figure
 from verify.report.tables import is_table_entry, level_rows, printable_level_rows, printed_rows
 from verify.run.results import ClaimResult, NotRun, Results
@@ -46,7 +46,7 @@ def statement_section(results: Results, paper: str, source: str) -> Section:
     entries = [claim for claim in claims if is_table_entry(claim)]
     others = [claim for claim in claims if not is_table_entry(claim)]
     studies = [claim for claim in others if claim.kind == CONVERGENCE]
-    parts = [table(printable_level_rows(studies))] if level_rows(studies) else []
+    parts = [grouped_table(printable_level_rows(studies), "method")] if level_rows(studies) else []
     parts += [table(printed_rows(entries)), _replays(entries)] if entries else []
     # An entry that needs attention gets its full account too.
     parts += [claim_card(c) for c in claims if c in others or not c.as_expected or c.role == "open"]
