@@ -1,20 +1,22 @@
 """The periodic Taylor-Green run of Chen and Williams (2020), section 8, in legacy FEniCS.
 
-Written as a FEniCS user would: one nonlinear `solve` a step, with Newton's method and MUMPS.
-Run it with the Python that has dolfin: `fenics_peer.py taylor-hood|hdiv-dg ORDER N`.
-It prints the errors, and the CPU time of the run alone: start-up and compilation are left out.
+Written as FEniCS users would, in two ways. `plain` has one nonlinear `solve` a step, with Newton's
+method and MUMPS. `tuned` factorises the linear terms once, and iterates on the true residual from
+an extrapolated guess. Run it with the Python that has dolfin, and it prints the errors:
+
+    fenics_peer.py plain|tuned taylor-hood|hdiv-dg ORDER N STEPS
 """
 
 import json
 import logging
 import math
 import sys
-import time
+from collections.abc import Callable
 from typing import Any
 
 import dolfin as fe
 
-NU, DT, STEPS, LENGTH = 0.01, 0.01, 100, 2 * math.pi
+NU, DT, LENGTH = 0.01, 0.01, 2 * math.pi
 BDF3 = (11 / 6, -3, 3 / 2, -1 / 3)
 
 
@@ -47,8 +49,34 @@ def spatial_terms(method: str, order: int, mesh: Any, u: Any, v: Any) -> Any:
     return cells * fe.dx + facets * fe.dS
 
 
-def run(method: str, order: int, n: int, steps: int) -> dict[str, float]:
-    started = time.process_time()
+def plain(form: Any, solution: Any, _: list[Any]) -> Callable[[], None]:
+    newton = {"linear_solver": "mumps", "relative_tolerance": 1e-8, "absolute_tolerance": 1e-8}
+    return lambda: fe.solve(form == 0, solution, solver_parameters={"newton_solver": newton})
+
+
+def tuned(form: Any, solution: Any, past: list[Any]) -> Callable[[], None]:
+    state = solution.vector()
+    state.zero()  # The Jacobian of a fluid at rest has only the linear terms.
+    inverse = fe.LUSolver(fe.assemble(fe.derivative(form, solution)), "mumps")
+    residual_form, residual, update = fe.Form(form), state.copy(), state.copy()
+
+    def step() -> None:
+        state[:] = past[2].vector()
+        state.axpy(3, past[0].vector())
+        state.axpy(-3, past[1].vector())
+        for _ in range(100):
+            inverse.solve(update, fe.assemble(residual_form, tensor=residual))
+            state.axpy(-1, update)
+            if update.norm("l2") <= 1e-10 * state.norm("l2"):
+                return
+        raise RuntimeError("no convergence")
+
+    return step
+
+
+def run(
+    stepping: Callable[..., Any], method: str, order: int, n: int, steps: int
+) -> dict[str, float]:
     mesh = fe.RectangleMesh(fe.Point(0, 0), fe.Point(LENGTH, LENGTH), n, n)
     if method == "taylor-hood":
         parts = [
@@ -63,36 +91,35 @@ def run(method: str, order: int, n: int, steps: int) -> dict[str, float]:
     element = fe.MixedElement([*parts, fe.FiniteElement("R", "triangle", 0)])
     space, accurate = fe.FunctionSpace(mesh, element, constrained_domain=Torus()), 2 * order + 8
     velocities, options = space.sub(0).collapse(), {"quadrature_degree": accurate}
-    past = [
-        fe.project(vortex(mesh, level * DT)[0], velocities, form_compiler_parameters=options)
-        for level in (2, 1, 0)
-    ]
-    solution = fe.Function(space)
-    fe.assign(solution.sub(0), past[0])
+    solution, *past = (fe.Function(space) for _ in range(4))
+    for level, state in zip((2, 1, 0), past, strict=True):
+        exact = vortex(mesh, level * DT)[0]
+        fe.assign(state.sub(0), fe.project(exact, velocities, form_compiler_parameters=options))
+    solution.assign(past[0])
     (u, p, mean), (v, q, mean_test) = fe.split(solution), fe.TestFunctions(space)
-    change = BDF3[0] * u + BDF3[1] * past[0] + BDF3[2] * past[1] + BDF3[3] * past[2]
+    change = sum((w * fe.split(old)[0] for w, old in zip(BDF3[1:], past, strict=True)), BDF3[0] * u)
     constraint = p * fe.div(v) + q * fe.div(u) - mean * q - mean_test * p
     form = (fe.inner(change, v) / DT - constraint) * fe.dx + spatial_terms(
         method, order, mesh, u, v
     )
-    newton = {"linear_solver": "mumps", "relative_tolerance": 1e-8, "absolute_tolerance": 1e-8}
+    step = stepping(form, solution, past)
     for _ in range(steps - 2):
-        fe.solve(form == 0, solution, solver_parameters={"newton_solver": newton})
+        step()
         for older in (2, 1):
             past[older].assign(past[older - 1])
-        fe.assign(past[0], solution.sub(0))
+        past[0].assign(solution)
     errors = {
         name: math.sqrt(fe.assemble((computed - exact) ** 2 * fe.dx(degree=accurate)))
         for name, computed, exact in zip(
             ("velocity_l2", "pressure_l2"), (u, p), vortex(mesh, steps * DT), strict=True
         )
     }
-    return errors | {"ndof": space.dim(), "seconds": time.process_time() - started}
+    return errors | {"ndof": space.dim()}
 
 
 if __name__ == "__main__":
     fe.set_log_active(False)
     logging.disable(logging.WARNING)
-    name, degree, size = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-    run(name, degree, 3, 3)  # Compiles the forms.
-    print(json.dumps(run(name, degree, size, STEPS)))
+    fe.parameters["form_compiler"]["cpp_optimize_flags"] = "-O3 -march=native"
+    way, name, *numbers = sys.argv[1:]
+    print(json.dumps(run({"plain": plain, "tuned": tuned}[way], name, *map(int, numbers))))

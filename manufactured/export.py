@@ -11,7 +11,9 @@ from sympy.printing.str import StrPrinter
 from manufactured.calculus import COORDINATES, Vector, divergence, gradient, jacobian, t
 from manufactured.equations import Equations, forcing, traction
 from manufactured.evaluable import DIGITS, evaluable, with_viscosity
+from manufactured.overflow import has_thin_layer
 from manufactured.solutions import Flow, Scalar
+from manufactured.zero import zero_at_samples
 
 NORMAL = sp.symbols("n_x n_y n_z", real=True)
 _UNSAFE = re.compile(r"[^A-Za-z0-9 _.,:=()+^;-]")
@@ -68,7 +70,7 @@ def export_of(
             "Entry (i, j) of the gradient is the derivative of u_i along x_j.",
             f"The traction is (nu tau(u) - p I) n, for the {stress} stress and the outward n.",
         ]
-        if not _vanishes((source := divergence(fields.velocity),), dim, viscosity):
+        if not zero_at_samples(source := divergence(fields.velocity)):
             parts.append(("mass_source", (source,), ()))
             notes.append("The velocity is not divergence-free: div u = mass_source.")
             notes += ["The convection is (u . grad) u."] * equations.nonlinear
@@ -83,6 +85,8 @@ def export_of(
 def _vanishes(force: Vector, dim: int, viscosity: float) -> bool:
     """Its terms may cancel only through identities, so it is sampled with many digits."""
     exact = [with_viscosity(sp.expand_mul(part), viscosity) for part in force]
+    if any(map(has_thin_layer, exact)):
+        return False
     for seed in (3, 7, 11):
         place = {s: sp.Rational(seed + 5 * i, 23) for i, s in enumerate((*COORDINATES[:dim], t))}
         digits = {symbol: sp.Float(value, 40) for symbol, value in place.items()}

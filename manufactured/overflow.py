@@ -26,6 +26,13 @@ def without_overflow(expression: sp.Expr) -> sp.Expr:
     return _plain(expression) if _is_steep(expression) else expression
 
 
+def has_thin_layer(expression: sp.Expr) -> bool:
+    """Away from one, its terms cancel to any number of digits."""
+    return any(
+        _largest_number(call.args[0]) > _STEEP for call in expression.atoms(*GROWING, sp.tanh)
+    )
+
+
 @lru_cache(maxsize=2**14)
 def _is_steep(part: sp.Basic) -> bool:
     if isinstance(part, GROWING) and _largest_number(part.args[0]) > _STEEP:

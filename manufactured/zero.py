@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import sympy as sp
 
 from manufactured.calculus import x, y
-from manufactured.overflow import GROWING
 
 _DIGITS = 50
 _SAMPLES = 12
@@ -46,7 +45,6 @@ def zero_at_samples(
 
     Unlike a proof this takes bounded time, so it suits formulas from users.
     """
-    expression = _sech_squared(expression)
     generator = random.Random(0)
     symbols = sorted(expression.free_symbols, key=str)
     for _ in range(_SAMPLES):
@@ -60,15 +58,9 @@ def zero_at_samples(
         total = abs(sum(terms))
         if total > _NEGLIGIBLE * max(1, *(abs(term) for term in terms)):
             return False
-        if total and expression.has(*GROWING, sp.tanh) and _is_only_small(expression, point, total):
+        if total > _NEGLIGIBLE * max(map(abs, terms)) and _is_only_small(expression, point, total):
             return False
     return True
-
-
-def _sech_squared(expression: sp.Expr) -> sp.Expr:
-    """SymPy writes the derivative of tanh as 1 - tanh^2, which has no digits left there."""
-    squares = {call**2: 1 - sp.cosh(call.args[0]) ** -2 for call in expression.atoms(sp.tanh)}
-    return expression.xreplace(squares)
 
 
 def _is_only_small(

@@ -145,9 +145,12 @@ def external(
         verdict = replace(verdict, summary=verdict.summary + hint)
     rates = rate_column(sizes, [each.errors[name] for each in answers])
     rows: list[dict[str, Value]] = [
-        {"n": level.mesh.resolution}
-        | ({"steps": level.steps} if steps else {})
-        | {**answer.errors, "rate": rate}
+        {
+            "n": level.mesh.resolution,
+            **({"steps": level.steps} if steps else {}),
+            **answer.errors,
+            "rate": rate,
+        }
         for level, answer, rate in zip(levels, answers, rates, strict=True)
     ]
     last: dict[str, Value] = {f"{name} order": rates[-1]} if len(rows) == 2 else {}

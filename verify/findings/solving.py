@@ -16,8 +16,7 @@ from verify.problems.meshes import mesh_family
 from verify.run.machine import available_gigabytes, too_large
 from verify.scorecard.subject import Subject
 from verify.studies.cases import split_settings
-from verify.studies.refinements import Refinement
-from verify.studies.study_file import slug
+from verify.studies.refinements import Refinement, slug
 
 
 def require_room(cases: Sequence[Case]) -> None:

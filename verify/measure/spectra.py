@@ -12,6 +12,7 @@ from manufactured.equations import Equations
 from manufactured.errors import InputError
 from manufactured.solutions import Flow
 from verify.measure.black_box import BlackBox, InfSupMatrices
+from verify.measure.schur import is_worth_iterating, iterated_beta
 from verify.methods.assembly import Matrix
 from verify.methods.base import Method
 from verify.methods.tracing import is_users_kind
@@ -61,8 +62,10 @@ def inf_sup(method: Method, mesh: MeshSpec, domain: Domain | None = None) -> Inf
     if not system.is_pressure.any():
         raise InputError(f"{method} has no pressure unknown, so no inf-sup condition to meet")
     stiffness = system.reduce(system.assemble(method.velocity_norm(s, trial.u, test.u)))
-    mass = system.reduce(system.assemble(method.pressure_norm(s, trial.p, test.p)))
-    return InfSup(mesh.resolution, *lowest_modes(system, stiffness, mass), system.global_ndof)
+    mass = system.reduce(system.pressure_norm)
+    beta = iterated_beta(system, stiffness, mass) if is_worth_iterating(system) else None
+    modes = lowest_modes(system, stiffness, mass) if beta is None else (1, beta)
+    return InfSup(mesh.resolution, *modes, system.global_ndof)
 
 
 def _of_matrices(given: InfSupMatrices, n: int) -> InfSup:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import ngsolve as ng
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from verify.methods.fields import CF
@@ -27,11 +28,20 @@ def values_of(vector: ng.BaseVector) -> Floats:
 
 
 def to_scipy(matrix: ng.BaseMatrix) -> Matrix:
-    values, columns, starts = (np.array(part) for part in matrix.CSR())
+    # These are views of NGSolve's memory, of which only the entries that are not zero are copied.
+    values, columns, starts = (np.asarray(part) for part in matrix.CSR())
     shape = (matrix.height, matrix.width)
-    result = sparse.csr_array((values, columns, starts.astype(columns.dtype)), shape=shape)
-    result.eliminate_zeros()
-    return result
+    whole = sparse.csr_array((values, columns, starts.astype(columns.dtype)), shape=shape)
+    return entries_where(whole, values != 0)
+
+
+def entries_where(matrix: Matrix, kept: NDArray[np.bool_]) -> Matrix:
+    """`kept` has a mark for each stored entry."""
+    counts = np.zeros(len(matrix.indptr), dtype=matrix.indices.dtype)
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    counts[filled + 1] = np.add.reduceat(kept, matrix.indptr[filled], dtype=counts.dtype)
+    starts = np.cumsum(counts, dtype=counts.dtype)
+    return sparse.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
 
 
 def _filled(target: Any, form: Form) -> Any:

@@ -3,12 +3,15 @@
 import re
 from dataclasses import dataclass
 from io import StringIO
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from manufactured.errors import InputError
 from verify.problems.triangulation import Floats
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _ALIASES = {"ux": "u", "uy": "v", "uz": "w", "u_x": "u", "u_y": "v", "u_z": "w", "pressure": "p"}
 _ALIASES |= {"volume": "weight", "area": "weight"}
@@ -44,7 +47,9 @@ def samples_in_text(text: str, needed: list[str], dim: int) -> dict[str, Sampled
     return None
 
 
-def _frame(body: str, separator: str, names: list[str]) -> pd.DataFrame:
+def _frame(body: str, separator: str, names: list[str]) -> "DataFrame":
+    import pandas as pd  # slow to load
+
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"its header has two columns for {twice[0]!r}")
     while body and not _DATA.match(body, end := body.rfind("\n") + 1):
@@ -72,7 +77,7 @@ def _frame(body: str, separator: str, names: list[str]) -> pd.DataFrame:
     return frame
 
 
-def _by_column(frame: pd.DataFrame, axes: list[str]) -> dict[str, Sampled]:
+def _by_column(frame: "DataFrame", axes: list[str]) -> dict[str, Sampled]:
     points = frame[axes].to_numpy() if set(axes) <= set(frame) else None
     weights = frame["weight"].to_numpy() if "weight" in frame else None
     samples = {}

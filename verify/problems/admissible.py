@@ -5,7 +5,6 @@ import sympy as sp
 
 from manufactured.calculus import COORDINATES, Vector, divergence, jacobian, t, z
 from manufactured.errors import InputError
-from manufactured.evaluable import with_viscosity
 from manufactured.growth import require_small_derivatives
 from manufactured.precise import Precise
 from manufactured.solutions import Flow
@@ -62,7 +61,7 @@ def _require_manageable(problem: Problem) -> None:
 
 def _require_divergence_free(problem: Problem, name: str, field: Vector) -> None:
     ranges = dict(zip(COORDINATES, problem.domain.bounds, strict=False))
-    if not zero_at_samples(with_viscosity(divergence(field), problem.nu), ranges):
+    if not zero_at_samples(divergence(field), ranges):
         raise InputError(f"the {name} is not divergence-free: div = {divergence(field)}")
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import sympy as sp
 
 from manufactured.calculus import COORDINATES, gradient, t
+from manufactured.equations import forcing
 from manufactured.errors import InputError
 from manufactured.evaluable import values_of
 from manufactured.precise import Precise
@@ -23,11 +24,13 @@ _TIMES = (3 / 7, 1.0)
 
 
 def require_faithful(problem: Problem, for_export: bool) -> None:
+    if not problem.has_exact_solution:
+        return
     fields, points = problem.fields, _samples(problem.domain)
     named = {
         "solution": fields.parts,
         "gradient": tuple(each for part in fields.parts for each in gradient(part, problem.dim)),
-        "forcing": problem.forcing("gradient"),
+        "forcing": forcing(problem.equations, fields),
     }
     evaluate = (_as_exported if for_export else _as_bridged)(problem, points)
     for name, parts in named.items():
@@ -37,7 +40,8 @@ def require_faithful(problem: Problem, for_export: bool) -> None:
         )
         for time in _TIMES if fields.unsteady else _TIMES[:1]:
             values = np.array([precise.values((*p, time)) for p in points.tolist()], dtype=float).T
-            right, found = values[: len(parts)], evaluate(parts, time)
+            used = problem.forcing("gradient") if name == "forcing" else parts
+            right, found = values[: len(parts)], evaluate(used, time)
             size = abs(values[np.isfinite(values)]).max(initial=1e-290)
             # Where the formula has no value, nothing can be compared.
             with np.errstate(invalid="ignore"):

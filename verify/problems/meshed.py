@@ -15,6 +15,7 @@ from verify.problems.triangulation import SIMPLEX, Floats, Indices, Triangulatio
 
 UNNAMED = "unnamed"
 _FLAT = 1e-9
+_FEW_PAIRS = 200_000
 
 
 @dataclass(frozen=True)
@@ -128,8 +129,6 @@ class MeshedDomain(Domain):
         return mesh
 
     def on_sides(self, corners: Floats) -> dict[str, NDArray[np.bool_]]:
-        from scipy.spatial import KDTree  # slow to load, and boxes do without it
-
         names, centres = [], []
         growth = len(corners) // sum(map(len, self.facets.values()))
         for side, facets in self.facets.items():
@@ -138,7 +137,7 @@ class MeshedDomain(Domain):
                 surface = surface.refined()
             names += [side] * len(surface.cells)
             centres.append(surface.points[surface.cells].mean(axis=1))
-        nearest = np.array(names)[KDTree(np.vstack(centres)).query(corners.mean(axis=1))[1]]
+        nearest = np.array(names)[_nearest(np.vstack(centres), corners.mean(axis=1))]
         return {side: nearest == side for side in self.facets}
 
     def interior_points(self) -> Floats:
@@ -147,6 +146,14 @@ class MeshedDomain(Domain):
 
     def __str__(self) -> str:
         return f"a mesh of {len(self.mesh.cells)} cells in {super().__str__()}"
+
+
+def _nearest(among: Floats, points: Floats) -> Indices:
+    if len(among) * len(points) <= _FEW_PAIRS:
+        return np.linalg.norm(points[:, None] - among, axis=2).argmin(axis=1)
+    from scipy.spatial import KDTree  # slow to load
+
+    return KDTree(among).query(points)[1]
 
 
 def tensor_domain(x: Sequence[float] | Floats, y: Sequence[float] | Floats) -> MeshedDomain:

@@ -10,6 +10,7 @@ import sympy as sp
 from manufactured.calculus import Vector
 from manufactured.equations import Equations, forcing
 from manufactured.errors import InputError, require_one_of
+from manufactured.overflow import has_thin_layer
 from manufactured.solutions import Flow, Scalar
 from manufactured.zero import zero_at_samples
 from verify.problems.domain import SIDES_BY_AXIS, Domain
@@ -110,6 +111,9 @@ class Problem:
 def _derived_forcing(equations: Equations, fields: Flow | Scalar, stress: str) -> Vector:
     """Forcing whose terms cancel becomes a plain 0, which need not be assembled at every step."""
     parts = forcing(equations, fields, stress)
-    # Samples say nothing about the pieces that they miss.
-    cancels = all(not part.has(sp.Piecewise) and zero_at_samples(part) for part in parts)
+    # Samples say nothing about the pieces and layers that they miss.
+    is_local = any(
+        part.has(sp.Piecewise, sp.Abs, sp.sign) or has_thin_layer(part) for part in parts
+    )
+    cancels = not is_local and all(map(zero_at_samples, parts))
     return (sp.S.Zero,) * len(parts) if cancels else parts

@@ -12,13 +12,19 @@ from verify.problems.triangulation import Floats, Indices
 BackSolve: TypeAlias = Callable[[Floats], Floats]
 
 
+def shared_unknowns(size: int, by_cell: Indices | None) -> Indices:
+    return np.arange(size) if by_cell is None else np.setdiff1d(np.arange(size), by_cell)
+
+
 def condensed(
-    matrix: Matrix, by_cell: Indices, factorise: Callable[[Matrix], BackSolve]
+    matrix: Matrix, by_cell: Indices | None, factorise: Callable[[Matrix], BackSolve]
 ) -> BackSolve:
     """Factorises only the Schur complement on the unknowns that are in no row of `by_cell`."""
+    if by_cell is None:
+        return factorise(matrix)
     cells, width = by_cell.shape
     local = by_cell.ravel()
-    shared = np.setdiff1d(np.arange(matrix.shape[0]), local)
+    shared = shared_unknowns(matrix.shape[0], by_cell)
     local_rows, shared_rows = matrix[local], matrix[shared]
     entries = sparse.coo_array(local_rows[:, local])
     if (entries.row // width != entries.col // width).any():

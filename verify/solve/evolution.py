@@ -61,10 +61,15 @@ class Evolution:
         system, convection = self.system, self.convection
         if convection is not None and wind is not None:
             convection = LinearConvection(convection.matrix(wind))
-        unknowns = self.unknowns if constrained else SomeUnknowns(system, ~system.is_pressure)
+        unknowns = self.unknowns if shift else self._steady_unknowns
+        unknowns = unknowns if constrained else SomeUnknowns(system, ~system.is_pressure)
         linear = weight * system.viscous + (shift * system.mass if shift else 0)
         convective = weight if convective is None else convective
         return Stage(unknowns, linear, convection, self.solver, self.work, convective)
+
+    @cached_property
+    def _steady_unknowns(self) -> Unknowns:
+        return Unknowns(self.system, steady=True)
 
     def split_stage(
         self, shift: float, viscous: float, convective: float, constrained: bool = True
@@ -96,7 +101,9 @@ class Evolution:
             x = Stage(resting, system.viscous, None, self.solver, self.work).solve(rhs, x)
         elif system.problem.equations.nonlinear and self.solver.iteration != "tuned":
             # Boundary values next to a fluid at rest are a poor state to linearise about.
-            x = Stage(self.unknowns, system.viscous, None, self.solver, self.work).solve(rhs, x)
+            x = Stage(self._steady_unknowns, system.viscous, None, self.solver, self.work).solve(
+                rhs, x
+            )
         return Level.at(0.0, self.stage(shift=0.0).solve(rhs, x))
 
     def projected(self, time: float) -> Floats:

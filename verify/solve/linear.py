@@ -53,21 +53,28 @@ class Gauge:
         return y - self.constant * (self.weights @ y / self._volume)
 
 
-def _rows(matrix: Matrix) -> Indices:
-    """The row of each stored entry."""
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-
-
 def natural_scale(matrix: Matrix, is_pressure: NDArray[np.bool_]) -> Floats:
     """Weights under which all unknowns count alike, whatever nu, dt and h are."""
-    diagonal, rows = abs(matrix.diagonal()), _rows(matrix)
-    on_velocities = np.where(is_pressure[matrix.indices], 0, abs(matrix.data))
+    diagonal, is_velocity = abs(matrix.diagonal()), ~is_pressure
+    sizes = abs(matrix.data) * is_velocity[matrix.indices]
+    filled = np.flatnonzero(np.diff(matrix.indptr))
     velocity = diagonal.copy()
-    np.maximum.at(velocity, rows, 1e-3 * on_velocities)
+    velocity[filled] = np.maximum(
+        diagonal[filled], 1e-3 * np.maximum.reduceat(sizes, matrix.indptr[filled])
+    )
     velocity[velocity == 0] = velocity[~is_pressure].max(initial=0) or 1.0
-    schur = diagonal + np.bincount(rows, on_velocities**2 / velocity[matrix.indices], len(diagonal))
+    schur = diagonal.copy()
+    schur[is_pressure] += matrix[np.flatnonzero(is_pressure)] ** 2 @ (is_velocity / velocity)
     schur[schur == 0] = 1.0
     return np.sqrt(np.where(is_pressure, schur, velocity))
+
+
+def scaled_by(matrix: Matrix, scale: Floats) -> Matrix:
+    scaled = sparse.csr_array(matrix, copy=True)
+    scaled.data /= np.repeat(scale, np.diff(scaled.indptr)) * scale[scaled.indices]
+    scaled.data[abs(scaled.data) < _NOISE] = 0
+    scaled.eliminate_zeros()
+    return scaled
 
 
 class Factor:
@@ -86,10 +93,7 @@ class Factor:
         matrix = sparse.csr_array(matrix)
         self.scale = natural_scale(matrix, is_pressure)
         self._gauge = gauge
-        scaled = matrix.copy()
-        scaled.data /= self.scale[_rows(matrix)] * self.scale[matrix.indices]
-        scaled.data[abs(scaled.data) < _NOISE] = 0
-        scaled.eliminate_zeros()
+        scaled = scaled_by(matrix, self.scale)
         fast = partial(_ngsolve_factor, solver="sparsecholesky") if symmetric else unpivoted_lu
         attempts: list[tuple[Callable[[Matrix], BackSolve], float]] = [
             *((fast, shift) for shift in _SHIFTS_WITHOUT_PIVOTING),
@@ -100,11 +104,7 @@ class Factor:
             shifts = np.where(is_pressure, -shift, _LEAST_SHIFT)
             shifted = sparse.csr_array(scaled + sparse.diags_array(shifts))
             try:
-                self._back_solve = (
-                    factorise(shifted)
-                    if cell_unknowns is None
-                    else condensed(shifted, cell_unknowns, factorise)
-                )
+                self._back_solve = condensed(shifted, cell_unknowns, factorise)
             except (NgException, RuntimeError, np.linalg.LinAlgError):
                 continue
             if self._recovers_a_random_vector(matrix):

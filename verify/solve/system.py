@@ -153,6 +153,11 @@ class System:
         """The unknowns y for which basis y is nearest to x."""
         return self._gram.solve(self.restriction @ x) if self._is_embedded else self.restriction @ x
 
+    def coordinates_of_columns(self, states: Matrix) -> Matrix:
+        """As `coordinates` if the basis is orthogonal, and otherwise near that."""
+        lengths = (self.basis**2).sum(axis=0)
+        return sparse.csr_array(sparse.diags_array(1 / lengths) @ self.restriction @ states)
+
     @cached_property
     def symmetric(self) -> bool:
         """Whether M and A are, so that half of a matrix will do for its factor."""
@@ -182,7 +187,10 @@ class System:
 
     def reduce(self, matrix: Matrix) -> Matrix:
         """The matrix on the unknowns."""
-        return self.restriction @ matrix @ self.basis
+        if self._is_embedded:
+            return self.restriction @ matrix @ self.basis
+        chosen = self.restriction.indices
+        return sparse.csr_array(matrix)[chosen][:, chosen]
 
     def function(self, x: Floats) -> ng.GridFunction:
         function = ng.GridFunction(self.space)
@@ -223,6 +231,17 @@ class System:
     def stabilisation(self) -> Matrix:
         """S."""
         return self.assemble(self.method.stabilisation(self.bilinear, self.trial.p, self.test.p))
+
+    @cached_property
+    def pressure_norm(self) -> Matrix:
+        """It is assembled on the pressures alone, which saves making room for all other entries."""
+        if not self.spaces.pressure:
+            return self.assemble([])
+        parts = list(self.space.components)[self._first_pressure :]
+        space = ng.FESpace(parts, dgjumps=self.bilinear.couples_cells)
+        p, q = (Field.of(list(side)) for side in space.TnT())
+        norm = assemble_matrix(space, self.method.pressure_norm(self.bilinear, p, q))
+        return sparse.block_diag([sparse.csr_array((self.velocity.stop,) * 2), norm], format="csr")
 
     @cached_property
     def constraint(self) -> Matrix:

@@ -1,7 +1,7 @@
 """The unknowns of a solve: those of one state, or of all the stages of a Runge-Kutta step."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
+from verify.solve.krylov import Krylov, is_large
 from verify.solve.linear import Factor, Gauge
 from verify.solve.nonlinear import NonlinearTerm
 from verify.solve.system import System
@@ -27,7 +28,9 @@ class Preconditioner(Protocol):
 
 
 class Unknowns:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, steady: bool = False) -> None:
+        """`steady` says that a matrix will serve few solves, and has no inertia in it."""
+        self._iterates = steady and is_large(system)
         self.system = system
         self.basis, self.restriction = system.basis, system.restriction
         self.is_pressure = system.is_pressure
@@ -39,9 +42,13 @@ class Unknowns:
 
     def factorise(self, matrix: Matrix, symmetric: bool, alone: bool = False) -> Preconditioner:
         """`alone` says that no acceleration will make up for an inexact solve."""
-        reduced = self.restriction @ matrix @ self.basis
+        is_whole = self.basis is self.system.basis
+        reduced = self.system.reduce(matrix) if is_whole else self.restriction @ matrix @ self.basis
         symmetric &= self.system.symmetric
-        return Factor(reduced, self.is_pressure, self._gauge, symmetric, self._cell_unknowns)
+        direct = partial(
+            Factor, reduced, self.is_pressure, self._gauge, symmetric, self._cell_unknowns
+        )
+        return Krylov(self.system, reduced, self._gauge, direct) if self._iterates else direct()
 
     def solvable(self, residual: Floats) -> Floats:
         return self._gauge.solvable(residual) if self._gauge else residual

@@ -1,6 +1,7 @@
 """One method on one problem at several levels, and the verdict on how its errors fall."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -21,6 +22,11 @@ from verify.studies.cases import Choices, case_of
 SPACE, TIME, BOTH = "space", "time", "both"
 REFINED = (SPACE, TIME, BOTH, DEGREE)
 _SIZE_NAMES = {SPACE: "h", BOTH: "h", TIME: "dt", DEGREE: DEGREE}
+
+
+def slug(name: str) -> str:
+    """As a part of a claim's id."""
+    return re.sub(r"[^\w+-]+", "-", name.replace(".", "_")).strip("-").lower()
 
 
 @dataclass(frozen=True)

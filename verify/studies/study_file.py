@@ -23,7 +23,7 @@ from verify.scorecard.subject import Subject
 from verify.studies import printed
 from verify.studies.cases import Choices, split_settings
 from verify.studies.python_claims import claims_in
-from verify.studies.refinements import REFINED, Levels, Refinement, refinements
+from verify.studies.refinements import REFINED, Levels, Refinement, refinements, slug
 
 FORMAT_VERSION = 1
 _KEYS = ("format_version", "title", "citation", "claims", "study")
@@ -48,10 +48,6 @@ def load_study(path: Path, keep_in: Path) -> Paper:
         return _paper(Settings.read(path, _KEYS, FORMAT_VERSION), path, key, keep_in)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def slug(name: str) -> str:
-    return re.sub(r"[^\w+-]+", "-", name.replace(".", "_")).strip("-").lower()
 
 
 def _paper(file: Settings, path: Path, key: str, keep_in: Path) -> Paper:
@@ -175,7 +171,9 @@ class _Study:
                 varied = {key: value for key, value in chosen.items() if len(every[key]) > 1}
                 for each in made:
                     each = self._described(each, label, varied)
-                    yield from _runs_of(each, [method, Path(method).stem, label], chosen)
+                    yield from _runs_of(
+                        each, [label] if label else [method, Path(method).stem], chosen
+                    )
 
     def _described(self, each: Refinement, label: str, varied: Mapping[str, Any]) -> Refinement:
         """It is named by what tells it from the others."""

@@ -1,0 +1,163 @@
+"""An approximate inverse of any method's viscous matrix, at a cost in proportion to its size.
+
+Gauss-Seidel sweeps take the rough errors, and continuous velocities the smooth ones: an auxiliary
+space, as in Xu (1996). Those of the method's own degree come first, since no penalty on jumps
+sees them. Below the linear ones, algebraic multigrid goes on.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import ngsolve as ng
+import numpy as np
+from scipy import sparse
+
+from verify.methods.assembly import Matrix, entries_where, to_scipy
+from verify.problems.triangulation import Floats, Indices
+from verify.solve.linear import unpivoted_lu
+from verify.solve.system import System
+
+# Up to this many unknowns, the coarsest level is factorised.
+_COARSEST = 2500
+_NOISE = 1e-12
+SINGLE = np.float32
+
+
+def compact(matrix: Matrix) -> Matrix:
+    """In single precision, since a sweep's time is that of reading the matrix."""
+    matrix = sparse.csr_array(matrix)
+    indices = (part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr))
+    return sparse.csr_array((matrix.data.astype(SINGLE, copy=False), *indices), matrix.shape)
+
+
+def sweep(matrix: Matrix, rhs: Floats, x: Floats, backward: bool = False) -> Floats:
+    """Of Gauss-Seidel, in place."""
+    from pyamg.amg_core import gauss_seidel  # slow to load
+
+    rows = (len(rhs) - 1, -1, -1) if backward else (0, len(rhs), 1)
+    gauss_seidel(matrix.indptr, matrix.indices, matrix.data, x, rhs, *rows)
+    return x
+
+
+class Multilevel:
+    def __init__(self, system: System, matrix: Matrix, unknowns: Indices, scale: Floats) -> None:
+        """The matrix is on these velocity unknowns of the system, each multiplied by its scale."""
+        matrix, ((first, *coarser), motions) = compact(matrix), _transfers(system, unknowns)
+        self._transfer = compact(sparse.diags_array(scale) @ first)
+        self._restriction, self._images = (
+            compact(self._transfer.T),
+            compact(matrix @ self._transfer),
+        )
+        self._lower, self._upper = _triangles(matrix)
+        self._levels: list[tuple[Matrix, Matrix, Matrix]] = []
+        matrix = _regular(self._restriction @ self._images)
+        for transfer in coarser:
+            self._levels.append((matrix, compact(transfer), compact(transfer.T)))
+            matrix = _regular(transfer.T @ (matrix @ transfer))
+        self._coarsest = _coarse_solver(matrix, motions)
+
+    def with_image(self, rhs: Floats) -> tuple[Floats, Floats]:
+        """The approximate solution, and the matrix times it. Both take one pass over the matrix."""
+        coarse = self._cycle(self._restriction @ rhs)
+        rough = sweep(self._lower, rhs - self._images @ coarse, np.zeros_like(rhs))
+        return self._transfer @ coarse + rough, rhs + self._upper @ rough
+
+    def symmetric(self, rhs: Floats) -> Floats:
+        """For conjugate gradients. The matrix must be symmetric."""
+        x = sweep(self._lower, rhs := rhs.astype(SINGLE), np.zeros(len(rhs), SINGLE))
+        residual = -(self._upper @ x)
+        coarse = self._cycle(self._restriction @ residual, both_ways=True)
+        residual -= self._images @ coarse
+        rough = sweep(self._upper_with_diagonal, residual, np.zeros_like(x), backward=True)
+        return (x + self._transfer @ coarse + rough).astype(float)
+
+    @cached_property
+    def _upper_with_diagonal(self) -> Matrix:
+        return compact(self._lower.T)
+
+    def _cycle(self, rhs: Floats, level: int = 0, both_ways: bool = False) -> Floats:
+        if level == len(self._levels):
+            return self._coarsest(rhs.astype(float)).astype(SINGLE)
+        matrix, transfer, restriction = self._levels[level]
+        x, residual = np.zeros_like(rhs), rhs
+        if both_ways:
+            residual = rhs - matrix @ sweep(matrix, rhs, x)
+        x += transfer @ self._cycle(restriction @ residual, level + 1, both_ways)
+        return sweep(matrix, rhs, x, backward=True)
+
+
+def _triangles(matrix: Matrix) -> tuple[Matrix, Matrix]:
+    """The lower one has the diagonal."""
+    rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+    is_lower = matrix.indices <= rows
+    return entries_where(matrix, is_lower), entries_where(matrix, ~is_lower)
+
+
+def _regular(matrix: Matrix) -> Matrix:
+    """A transfer's columns need not be independent."""
+    return compact(matrix + sparse.diags_array(1e-6 * matrix.diagonal()))
+
+
+def _coarse_solver(matrix: Matrix, motions: Floats) -> Callable[[Floats], Floats]:
+    matrix = sparse.csr_array(
+        (matrix.data.astype(float), matrix.indices, matrix.indptr), matrix.shape
+    )
+    if matrix.shape[0] <= _COARSEST:
+        return unpivoted_lu(matrix) if matrix.shape[0] else np.copy
+    import pyamg  # slow to load
+
+    # Its own estimate of a spectral radius would start from a random vector.
+    smooth = ("jacobi", {"weighting": "local"})
+    levels = pyamg.smoothed_aggregation_solver(
+        matrix,
+        motions,
+        smooth=smooth,
+        max_coarse=200,
+        improve_candidates=None,
+        coarse_solver="splu",
+    )
+    return levels.aspreconditioner().matvec
+
+
+def _transfers(system: System, unknowns: Indices) -> tuple[list[Matrix], Floats]:
+    """From continuous velocities of falling degree; and the last one's translations, by column."""
+    dim, velocities, order = system.problem.dim, system.spaces.velocity, system.method.order
+    is_continuous = len(velocities) == 1 and "VectorH1" in velocities[0].type
+    degrees = [1] if is_continuous or order == 1 else [order, 1]
+    spaces = [system.bilinear.periodic(ng.VectorH1(system.bilinear.mesh, order=k)) for k in degrees]
+    into = sparse.vstack([_into(system, spaces[0], space) for space in velocities], format="csr")
+    into.resize((system.size, spaces[0].ndof))
+    # Those that have a boundary value where the method prescribes one are left out.
+    kept = abs(into[system.fixed]).sum(axis=0) == 0
+    transfers = [system.coordinates_of_columns(into)[unknowns]]
+    kept &= abs(transfers[0]).sum(axis=0) > 0
+    transfers[0] = transfers[0][:, kept]
+    if len(spaces) > 1:
+        coarser = _into(system, spaces[1], spaces[0])
+        inner = (abs(coarser[~kept]).sum(axis=0) == 0) & (abs(coarser).sum(axis=0) > 0)
+        transfers, kept = [*transfers, coarser[kept][:, inner]], inner
+    return transfers, np.repeat(np.eye(dim), spaces[-1].ndof // dim, axis=0)[kept]
+
+
+def _into(system: System, source: ng.FESpace, target: ng.FESpace) -> Matrix:
+    if "VectorH1" in target.type and source.globalorder == 1:
+        # Its basis starts with the linear functions, component by component.
+        dim = system.problem.dim
+        own = sparse.eye_array(target.ndof // dim, source.ndof // dim)
+        return sparse.block_diag([own] * dim, format="csr")
+    if "nonconforming" not in target.type.lower():
+        return _converted(source, target)
+    # NGSolve cannot convert to it. Its unknowns are the values at the centres of the facets.
+    vertices, dim = system.bilinear.grid.facet_vertices, system.problem.dim
+    entries = (
+        np.full(vertices.size, 1 / dim),
+        (np.repeat(np.arange(len(vertices)), dim), vertices.ravel()),
+    )
+    return sparse.block_diag([sparse.csr_array(entries)] * dim, format="csr")
+
+
+def _converted(source: ng.FESpace, target: ng.FESpace) -> Matrix:
+    matrix = to_scipy(ng.ConvertOperator(source, target))
+    matrix.data[abs(matrix.data) < _NOISE * abs(matrix.data).max()] = 0
+    matrix.eliminate_zeros()
+    return matrix
