@@ -111,7 +111,7 @@ def reports(session: nox.Session) -> None:
 
 @nox.session
 def benchmark(session: nox.Session) -> None:
-    """Speed and memory. `-- peer`, `families`, `scaling`, `workers` or `grid` runs one part."""
+    """Speed and memory. Names after `--` choose parts: see docs/performance.md."""
     _install(session)
     session.run("python", "-m", "benchmarks.speed", *session.posargs)
 

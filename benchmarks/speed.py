@@ -1,21 +1,18 @@
-"""Speed and memory, as ratios within one run. Name parts, or none for all but `grid`."""
+"""Speed and memory, as ratios within one run. Name parts, or none for all."""
 
-import json
 import math
 import os
-import resource
 import shutil
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterable
-from itertools import product
 from pathlib import Path
 from typing import Any
 
+from benchmarks.processes import measured
+from benchmarks.three_d import million, release
 from benchmarks.whole_runs import workers
 from verify.cli.output import print_table
-from verify.run.machine import ONE_THREAD
 
 # The options that give the peer's own discretisation.
 _LIKE_THE_PEER = {
@@ -23,31 +20,20 @@ _LIKE_THE_PEER = {
     "hdiv-dg": "--set stress=symmetric --set seam_terms=false",
 }
 _REQUIRED = (("taylor-hood", 2, 40), ("hdiv-dg", 2, 20))
-_GRID = tuple(product(_LIKE_THE_PEER, (2, 3), (10, 20, 40)))
+_STEPS, _TURNS, _AGAINST_TUNED = 100, 5, 1.5
 _AGREEMENT = 1e-5
 
 
-def _output(*words: object) -> dict[str, Any]:
-    environment = os.environ | ONE_THREAD
-    done = subprocess.run(list(map(str, words)), env=environment, capture_output=True, text=True)
-    if done.returncode:
-        raise SystemExit(f"{words} failed:\n{done.stderr}")
-    return json.loads(done.stdout.strip().split("\n")[-1])
-
-
-def _ours(method: str, order: int, n: int, options: str = "") -> dict[str, Any]:
+def _options(method: str, order: int, n: int) -> list[str]:
     words = (
         f"{method} taylor-green-periodic --order {order} --n {n} {_LIKE_THE_PEER.get(method, '')}"
     )
-    before = _childrens_seconds()
-    solved = _output(sys.executable, "-m", "benchmarks.one_solve", *words.split(), *options.split())
-    return solved | {"seconds": _childrens_seconds() - before}
+    return words.split()
 
 
-def _childrens_seconds() -> float:
-    """A process cannot count its own exit."""
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def _ours(method: str, order: int, n: int, options: str = "") -> dict[str, Any]:
+    words = [*_options(method, order, n), *options.split()]
+    return measured(sys.executable, "-m", "benchmarks.one_solve", *words)
 
 
 def _peer_python() -> str | None:
@@ -62,43 +48,39 @@ def _peer_python() -> str | None:
 
 
 def peer() -> bool:
-    """CPU time against legacy FEniCS. Ours includes start-up and exit; the peer's does not."""
-    return _against_the_peer(_REQUIRED)
-
-
-def grid() -> bool:
-    """The same over degrees and sizes, for which the peer needs over an hour."""
-    return _against_the_peer(_GRID)
-
-
-def _against_the_peer(cases: Iterable[tuple[str, int, int]]) -> bool:
+    """Whole processes against legacy FEniCS: a script that factorises once, and a plain one."""
     if (python := _peer_python()) is None:
         print("The peer is absent, so no comparison ran. Get python3-dolfin, or set FENICS_PYTHON.")
         return True
-    rows, ratios, passed = [], [], True
-    for case in cases:
-        name = "{} {}, n={}".format(*case)
-        print(f"timing {name}", file=sys.stderr)
-        theirs, ours = (
-            _output(python, Path(__file__).with_name("fenics_peer.py"), *case),
-            _ours(*case),
-        )
-        gap = max(abs(ours["errors"][n] / theirs[n] - 1) for n in ("velocity_l2", "pressure_l2"))
-        ratios.append(theirs["seconds"] / ours["seconds"])
-        agrees = ours["ndof"] == theirs["ndof"] and gap < _AGREEMENT
-        passed &= agrees and (ratios[-1] >= 10 or case not in _REQUIRED)
+    rows, passed = [], True
+    script = (python, Path(__file__).with_name("fenics_peer.py"))
+    for case in _REQUIRED:
+        command = (sys.executable, "-m", "verify", "solve", *_options(*case), "--json")
+        for way in ("tuned", "plain"):  # Compiles its forms, which it then finds in its cache.
+            measured(*script, way, *case[:2], 3, 3)
+        # They take turns, so that the machine's drift meets both alike.
+        pairs = [
+            (measured(*script, "tuned", *case, _STEPS), measured(*command)) for _ in range(_TURNS)
+        ]
+        ratios = sorted(theirs["seconds"] / ours["seconds"] for theirs, ours in pairs)
+        tuned, seconds = (statistics.median(pair[i]["seconds"] for pair in pairs) for i in (0, 1))
+        plain, ours = measured(*script, "plain", *case, _STEPS), pairs[0][1]
+        peers, norms = (plain, pairs[0][0]), ("velocity_l2", "pressure_l2")
+        gap = max(abs(ours["errors"][n] / theirs[n] - 1) for n in norms for theirs in peers)
+        agrees = ours["ndof"] == plain["ndof"] and gap < _AGREEMENT
+        passed &= agrees and statistics.median(ratios) >= _AGAINST_TUNED
         rows.append(
             {
-                "case": name,
-                "peer s": f"{theirs['seconds']:.1f}",
-                "ours s": f"{ours['seconds']:.1f}",
-                "ratio": f"{ratios[-1]:.1f}",
+                "case": "{} {}, n={}".format(*case),
+                "ours s": f"{seconds:.1f}",
+                "tuned s": f"{tuned:.1f}",
+                "ratio": f"{statistics.median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})",
+                "plain s": f"{plain['seconds']:.1f}",
+                "its ratio": f"{plain['seconds'] / seconds:.0f}",
                 "errors differ by": f"{gap:.0e}" + ("" if agrees else " DISAGREE"),
-                "in solver": f"{ours['in_solver'] / ours['seconds']:.0%}",
             }
         )
     print_table(rows)
-    print(f"Geometric mean of the ratios: {statistics.geometric_mean(ratios):.1f}")
     return passed
 
 
@@ -145,11 +127,11 @@ def scaling() -> bool:
 
 
 def main(names: list[str]) -> int:
-    parts = {part.__name__: part for part in (peer, families, scaling, workers, grid)}
+    parts = {part.__name__: part for part in (peer, families, scaling, release, million, workers)}
     if unknown := set(names) - set(parts):
         raise SystemExit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(parts)}")
     missed = []
-    for name in names or [name for name in parts if name != "grid"]:
+    for name in names or parts:
         print(f"\n{name}: {parts[name].__doc__}", flush=True)
         missed += [] if parts[name]() else [name]
     print(f"\nBelow the requirement: {', '.join(missed)}" if missed else "")

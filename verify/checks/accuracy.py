@@ -25,6 +25,13 @@ _ENOUGH_DOFS = {
     Outcome.INCONCLUSIVE: (100_000, 70_000),
     Outcome.ERROR: (0, 0),
 }
+# In 3D, for a study that may take minutes: where rates have settled, and what memory allows.
+_SETTLED_DOFS = {
+    Outcome.CONFIRMED: 20_000,
+    Outcome.REFUTED: 200_000,
+    Outcome.INCONCLUSIVE: 300_000,
+    Outcome.ERROR: 0,
+}
 _MOST_TIME_LEVELS = 7
 # An error that changes sign on the way needs further levels to settle.
 _MOST_TIME_LEVELS_IF_UNDECIDED = 9
@@ -79,7 +86,7 @@ def finer_meshes(mesh: MeshSpec, dim: int) -> Iterator[MeshSpec]:
     In 3D halving costs too much, so a structured mesh grows by smaller steps.
     """
     if dim == 3 and mesh.kind in ("structured", "flipped"):
-        yield from (replace(mesh, n=n) for n in (2, 3, 4, 6, 8, 10, 12, 16, 24) if n >= mesh.n)
+        yield from (replace(mesh, n=n) for n in (2, 3, 4, 6, 8, 10, 12, 16, 24, 32) if n >= mesh.n)
     elif mesh.kind == "tiled":
         yield from (replace(mesh, n=mesh.n << times) for times in range(12))
     else:
@@ -92,12 +99,13 @@ def converges_in_space(
     unless_exact: bool = False,
     wary: bool = False,
     step_power: float = 0.0,
+    deep: bool = False,
 ) -> Verdict:
     """Refines until the orders are confirmed, or the meshes get too large.
 
     With `unless_exact`, a norm in which there is no error at all has every order. If `wary`, it
     also refines while a confirmation leans on more than half of the tolerance. The time step
-    shrinks like h to the `step_power`.
+    shrinks like h to the `step_power`. A `deep` study in 3D goes on to larger meshes.
     """
     if expected is None:
         promised = case.method.promises.orders
@@ -123,7 +131,8 @@ def converges_in_space(
         if ndof >= _ENOUGH_DOFS[Outcome.CONFIRMED][dim - 2]:
             nearly |= _holds_at_face_value(verdict, expected)
         is_marginal = wary and verdict.confirmed and _is_marginal(verdict, expected)
-        enough = _ENOUGH_DOFS[Outcome.INCONCLUSIVE if is_marginal else verdict.outcome][dim - 2]
+        outcome = Outcome.INCONCLUSIVE if is_marginal else verdict.outcome
+        enough = _SETTLED_DOFS[outcome] if deep else _ENOUGH_DOFS[outcome][dim - 2]
         if len(solved) >= 3 and ndof >= enough:
             break
     return _marked(verdict, nearly)

@@ -1,13 +1,10 @@
 """The properties that a method can promise, as checks over its drawn variants."""
 
+from dataclasses import replace
 from functools import partial
 
-import sympy as sp
 from hypothesis import strategies as st
 
-from manufactured.calculus import curl, x, y, z
-from manufactured.equations import Equations
-from manufactured.solutions import Flow
 from verify.checks import accuracy, stability, structure
 from verify.checks.claim import Check
 from verify.checks.search import for_all
@@ -16,10 +13,8 @@ from verify.draw.cases import Methods
 from verify.draw.flows import polynomials
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
-from verify.methods.base import Method
-from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
-from verify.problems.problem import Problem
+from verify.solve.stage import Solver
 from verify.solve.steppers import Stepper
 
 
@@ -38,15 +33,11 @@ def order_in_space(
     )
 
 
-def order_in_3d(method: Method, expected: dict[str, float]) -> Check:
-    """On one flow. Drawn ones may settle only on meshes too fine for a direct solver."""
-    third = sp.Rational(1, 3)
-    wave = sp.sin(2 * x + third) * sp.sin(2 * y + third) * sp.sin(2 * z + third)
-    problem = Problem(
-        Equations("stokes"), Domain.unit(3), Flow(curl((wave / 2, wave / 4, -wave / 6)), wave)
-    )
-    case = Case(drawn.fitted(method, problem, MeshSpec(2)), problem, MeshSpec(2))
-    return lambda _: accuracy.converges_in_space(case, expected)
+def order_in_3d(cases: st.SearchStrategy[Case]) -> Check:
+    """An order needs no solve to round-off, which an iterative one would pay for."""
+    usual = cases.map(lambda case: replace(case, solver=Solver()))
+    test = partial(accuracy.converges_in_space, deep=True)
+    return for_all(usual, test, examples=3, costly=True, shrinks=0)
 
 
 def order_in_time(methods: Methods, stepper: Stepper, order: int | None = None) -> Check:
@@ -91,6 +82,5 @@ def momentum_conservation(methods: Methods, dim: int = 2, examples: int = 5) -> 
 
 def inf_sup_stability(methods: Methods, dim: int = 2, examples: int = 3) -> Check:
     cases = st.builds(Case, methods, drawn.domains(dim).map(at_rest), coarse_meshes(dim))
-    return for_all(
-        cases, stability.is_inf_sup_stable, examples if dim == 2 else 1, costly=True, shrinks=3
-    )
+    test = partial(stability.is_inf_sup_stable, with_margin=True)
+    return for_all(cases, test, examples, costly=True, shrinks=3 if dim == 2 else 0)

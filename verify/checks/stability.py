@@ -5,13 +5,15 @@ from dataclasses import replace
 
 from verify.checks.accuracy import finer_meshes
 from verify.judge.identity import ROUND_OFF, vanishes
-from verify.judge.infsup import is_final, judge_inf_sup, judge_scaling
+from verify.judge.infsup import is_final, is_marginal, judge_inf_sup, judge_scaling
 from verify.judge.verdict import NEW_FINDING, Outcome, Verdict, decided
 from verify.measure.case import Case
 from verify.measure.spectra import InfSup, inf_sup, least_ratio, on_velocities
 
 # The finest mesh, in squares or cubes a side times the degree.
 _FINEST = {2: 96, 3: 12}
+# The least for a verdict with a margin, and the most.
+_DOFS_IN_3D = (20_000, 200_000)
 _DEEPEST, _DEEPEST_DOFS = 64, 20_000
 
 
@@ -23,10 +25,11 @@ def judge_levels(levels: Sequence[InfSup]) -> Verdict:
     )
 
 
-def is_inf_sup_stable(case: Case, deep: bool = False) -> Verdict:
+def is_inf_sup_stable(case: Case, deep: bool = False, with_margin: bool = False) -> Verdict:
     """Refines until two levels in a row give one verdict or, if `deep`, as far as it can.
 
     A mode that decays may hide behind a bounded one on coarse meshes. A spurious one ends it.
+    `with_margin` refines on while the slope is near its bound, and is undecided if it stays there.
     """
     dim, levels, outcomes = case.problem.dim, [], []
     for mesh in finer_meshes(case.mesh, dim):
@@ -34,11 +37,17 @@ def is_inf_sup_stable(case: Case, deep: bool = False) -> Verdict:
         verdict = judge_levels(levels)
         if len(levels) < 3:
             continue
+        if with_margin and verdict.confirmed and is_marginal(verdict):
+            summary = f"{verdict.summary}, which is within a tenth of the bound"
+            verdict = replace(verdict, outcome=Outcome.INCONCLUSIVE, summary=summary)
         outcomes.append(verdict.outcome)
         if any(level.zero_modes != 1 for level in levels):
             break
         if deep and verdict.confirmed:
             if mesh.resolution >= _DEEPEST or levels[-1].ndof >= _DEEPEST_DOFS:
+                break
+        elif with_margin and dim == 3:
+            if levels[-1].ndof >= _DOFS_IN_3D[0 if is_final(outcomes) else 1]:
                 break
         elif is_final(outcomes) or mesh.resolution * case.method.order >= _FINEST[dim]:
             break

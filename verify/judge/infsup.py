@@ -49,3 +49,9 @@ def judge_scaling(
 def is_final(outcomes: Sequence[Outcome]) -> bool:
     """Of the outcomes as levels were added: whether the last two are one verdict."""
     return list(outcomes[-2:]) in ([Outcome.CONFIRMED] * 2, [Outcome.REFUTED] * 2)
+
+
+def is_marginal(verdict: Verdict) -> bool:
+    """Whether the last slope is within a tenth of the bound."""
+    (curve,) = verdict.curves
+    return observed_rates(curve.x[-2:], curve.y[-2:])[0] > 0.9 * _BOUNDED

@@ -7,6 +7,7 @@ sees them. Below the linear ones, algebraic multigrid goes on.
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import ngsolve as ng
 import numpy as np
@@ -64,7 +65,8 @@ class Multilevel:
 
     def symmetric(self, rhs: Floats) -> Floats:
         """For conjugate gradients. The matrix must be symmetric."""
-        x = sweep(self._lower, rhs := rhs.astype(SINGLE), np.zeros(len(rhs), SINGLE))
+        single: Any = rhs.astype(SINGLE)
+        x = sweep(self._lower, single, np.zeros_like(single))
         residual = -(self._upper @ x)
         coarse = self._cycle(self._restriction @ residual, both_ways=True)
         residual -= self._images @ coarse

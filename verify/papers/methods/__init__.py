@@ -1,6 +1,7 @@
 """What the built-in methods and steppers promise, and a control for each kind of check."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
@@ -9,7 +10,8 @@ from verify.checks.claim import Check, Claim, Paper, Section, Statement, quick_i
 from verify.checks.search import for_all
 from verify.checks.stability import first_beta_is_bounded
 from verify.draw import methods as drawn
-from verify.draw.cases import Methods
+from verify.draw.cases import Methods, fitted, smooth_cases
+from verify.draw.scalars import scalar_cases
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
@@ -34,17 +36,6 @@ MOMENTUM = Section("methods.momentum", "Momentum", "momentum")
 INF_SUP = Section("methods.inf-sup", "Inf-sup stability", "inf-sup")
 
 _TAYLOR_HOOD = st.just(TaylorHood())
-_ORDERS_IN_3D = {
-    "taylor-hood": 2,
-    "mini": 1,
-    "p3-p0": 3,
-    "scott-vogelius": 3,
-    "hdiv-hdg": 1,
-    "mcs": 1,
-    "ipm": 1,
-    "crouzeix-raviart": 1,
-    "stabilised": 1,
-}
 _QUICK_STEPPERS = ("bdf1", "bdf3", "midpoint", "theta", "rk4")
 
 
@@ -73,6 +64,10 @@ def _promised(
                 )
 
 
+def _refitted(case: Case) -> Case:
+    return replace(case, method=fitted(case.method, case.problem, case.mesh))
+
+
 def _accuracy() -> Iterator[Claim]:
     yield from _promised(
         SPACE,
@@ -88,19 +83,26 @@ def _accuracy() -> Iterator[Claim]:
             "hdiv-dg",
         ),
     )
-    for name, order in _ORDERS_IN_3D.items():
-        method = METHODS[name](order=order)
-        assert method.promises.orders is not None
-        expected = method.promises.orders.by_norm()
-        if name == "p3-p0":  # Its rate in L2 is still rising towards 2 at 100 000 dofs.
-            del expected["velocity_l2"]
-        orders = ", ".join(f"{order:g} in {norm}" for norm, order in expected.items())
-        yield SPACE.claim(
-            f"{name}.3d",
-            f"On a Stokes flow in the cube, {method} has the orders {orders}.",
-            properties.order_in_3d(method, expected),
-            profile="full",
-        )
+    yield from _promised(
+        SPACE,
+        "orders",
+        "has its promised orders for the velocity, its gradient and the pressure",
+        lambda methods, _: properties.order_in_3d(
+            smooth_cases(methods, 3, mesh_strategy=properties.coarse_meshes(3))
+        ),
+        dims=(3,),
+        quick=(),
+    )
+    for name, family in METHODS.items():
+        if family.solves_for_a_scalar:
+            scalars = scalar_cases(st.sampled_from([family(order=k) for k in (1, 2)]), dim=3)
+            structured = st.builds(replace, scalars, mesh=properties.coarse_meshes(3))
+            yield SPACE.claim(
+                f"{name}.3d",
+                f"In 3D, {name} has its promised orders for the scalar and its gradient.",
+                properties.order_in_3d(structured.map(_refitted)),
+                profile="full",
+            )
     yield SPACE.control(
         "p2-p0",
         "p2-p0 has the third order of its velocity space, whatever its constant pressure does.",

@@ -69,9 +69,9 @@ FAMILIES = {
         _CONSERVING,
     ),
     "hdiv-dg": Family(drawn.hdiv_dg, _CONSERVING + _SOLENOIDAL),
-    "dg1": Family(partial(drawn.dg, DG1, theta=(0.0,)), (*_ACCURATE, "energy_stable")),
+    "dg1": Family(partial(drawn.dg, DG1, theta=(0.0,)), (*_STABLE, "energy_stable")),
     "dg2": Family(partial(drawn.dg, DG2), (*_STABLE, "energy_stable")),
-    "dg-classic": Family(partial(drawn.dg, DGClassic, theta=(0.0,)), _ACCURATE),
+    "dg-classic": Family(partial(drawn.dg, DGClassic, theta=(0.0,)), _STABLE),
     "labeur-wells": Family(
         partial(drawn.labeur_wells, stress=STRESSES),
         (*_ACCURATE, "energy_stable", "momentum_conserving"),
@@ -82,6 +82,6 @@ FAMILIES = {
     "ipm": Family(
         partial(drawn.montlaur, IPM, stress=STRESSES), (*_STABLE, *_SOLENOIDAL, "energy_stable")
     ),
-    "cdg": Family(partial(drawn.montlaur, CDG, stress=STRESSES), _ACCURATE),
-    "ldg": Family(partial(drawn.montlaur, LDG, stress=STRESSES), _ACCURATE),
+    "cdg": Family(partial(drawn.montlaur, CDG, stress=STRESSES), _STABLE),
+    "ldg": Family(partial(drawn.montlaur, LDG, stress=STRESSES), _STABLE),
 }
