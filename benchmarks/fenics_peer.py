@@ -90,11 +90,13 @@ def run(
         ]
     element = fe.MixedElement([*parts, fe.FiniteElement("R", "triangle", 0)])
     space, accurate = fe.FunctionSpace(mesh, element, constrained_domain=Torus()), 2 * order + 8
-    velocities, options = space.sub(0).collapse(), {"quadrature_degree": accurate}
     solution, *past = (fe.Function(space) for _ in range(4))
+    # On the whole space, since assigning to a part of a periodic one gives some wrong values.
+    trial, test = fe.TrialFunction(space), fe.TestFunction(space)
+    projection = fe.LUSolver(fe.assemble(fe.inner(trial, test) * fe.dx), "mumps")
     for level, state in zip((2, 1, 0), past, strict=True):
-        exact = vortex(mesh, level * DT)[0]
-        fe.assign(state.sub(0), fe.project(exact, velocities, form_compiler_parameters=options))
+        moments = fe.inner(vortex(mesh, level * DT)[0], fe.split(test)[0]) * fe.dx(degree=accurate)
+        projection.solve(state.vector(), fe.assemble(moments))
     solution.assign(past[0])
     (u, p, mean), (v, q, mean_test) = fe.split(solution), fe.TestFunctions(space)
     change = sum((w * fe.split(old)[0] for w, old in zip(BDF3[1:], past, strict=True)), BDF3[0] * u)

@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 0 if all is as expected, 1 if a check or solve failed, and 2 on bad input."""
     use_one_thread()
     # Loading the libraries makes a million objects, and every collection would visit them.
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     from verify.cli.app import app
     from verify.cli.output import TYPED, emit_json
     from verify.report.unfinished import withdraw_report

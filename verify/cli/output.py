@@ -10,11 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
-from rich.table import Table
-from rich.text import Text
 
 from manufactured.errors import InputError
 from verify.run.results import Results, to_json
@@ -37,11 +32,18 @@ def emit_json(document: object) -> None:
 
 
 def terminal_width(otherwise: int) -> int:
+    from rich.console import Console  # Rich is slow to load, and JSON does without it.
+
     return Console().width if sys.stdout.isatty() else otherwise
 
 
 def print_table(rows: Sequence[Mapping[str, object]], widest: int = 1000) -> None:
     """What does not fit is wrapped, and never cut off."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     columns = list(dict.fromkeys(column for row in rows for column in row))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column in columns:
@@ -136,6 +138,9 @@ def finish(
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
     console = Console(stderr=True)
     if not console.is_terminal:
 

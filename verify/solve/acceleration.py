@@ -8,19 +8,44 @@ from verify.problems.triangulation import Floats
 
 
 class Extrapolation:
-    """Predicts the next of a sequence of states at equal time steps."""
+    """Predicts the next of a sequence of states at equal time steps.
+
+    Of two ways it takes the one that came nearer the last state. A polynomial suits a smooth
+    flow, and a fitted recurrence also follows the transients of a start.
+    """
+
+    _TERMS, _MOST_SAMPLES = 10, 1000
 
     def __init__(self, points: int = 5) -> None:
-        self._states: deque[Floats] = deque(maxlen=points)
+        self._points = points
+        self._states: deque[Floats] = deque(maxlen=self._TERMS + 2)
+        self._guesses: list[Floats] = []
+        self._better = 0
 
     def record(self, state: Floats) -> None:
+        if self._guesses:
+            self._better = int(np.argmin([np.linalg.norm(each - state) for each in self._guesses]))
         self._states.appendleft(state)
+        self._guesses = []
 
     def predict(self, fallback: Floats) -> Floats:
-        """Newton's backward series, cut where its terms stop shrinking, as with large steps."""
         if not self._states:
             return fallback
-        differences = np.array(self._states)
+        states = np.array(self._states)
+        self._guesses = [self._by_polynomial(states[: self._points])]
+        if len(states) > 3 and np.isfinite(states[0]).all():
+            self._guesses.append(self._by_recurrence(states))
+        return self._guesses[min(self._better, len(self._guesses) - 1)].copy()
+
+    def _by_recurrence(self, states: Floats) -> Floats:
+        """The weights that make the last change of the earlier ones, taken one step on."""
+        changes = -np.diff(states[:, :: 1 + states.shape[1] // self._MOST_SAMPLES], axis=0)
+        weights = np.linalg.lstsq(changes[1:].T, changes[0], rcond=1e-13)[0]
+        return states[0] + weights @ (states[:-2] - states[1:-1])
+
+    @staticmethod
+    def _by_polynomial(differences: Floats) -> Floats:
+        """Newton's backward series, cut where its terms stop shrinking, as with large steps."""
         guess, previous = differences[0].copy(), np.linalg.norm(differences[0])
         while len(differences) > 1:
             differences = differences[:-1] - differences[1:]

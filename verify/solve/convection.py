@@ -10,6 +10,7 @@ from scipy import sparse
 from verify.methods.assembly import Matrix, matrix_free, to_scipy
 from verify.methods.fields import Field, State, Wind
 from verify.problems.triangulation import Floats
+from verify.solve.batched import batched_when_it_pays
 from verify.solve.nonlinear import NonlinearTerm
 from verify.solve.system import System
 
@@ -47,7 +48,8 @@ class Convection:
         s, form, broken = system.trilinear, self._form, system.spaces.broken
         if broken is None or system.spaces.extra:
             wind = Wind.of(s.given_wind or system.trial)
-            return matrix_free(system.space, form(s, wind, system.trial.u, system.test.u))
+            action = matrix_free(system.space, form(s, wind, system.trial.u, system.test.u))
+            return batched_when_it_pays(system, action)
         u, v = (Field.of([function]) for function in broken.TnT())
         wind = Wind.of(s.given_wind or State(u, system.trial.p))
         apply = matrix_free(broken, form(s, wind, u, v))

@@ -74,7 +74,7 @@ FAMILIES = {
     "dg-classic": Family(partial(drawn.dg, DGClassic, theta=(0.0,)), _STABLE),
     "labeur-wells": Family(
         partial(drawn.labeur_wells, stress=STRESSES),
-        (*_ACCURATE, "energy_stable", "momentum_conserving"),
+        _CONSERVING,
     ),
     "hdg": Family(_by_order(HDG), (*_STABLE, "energy_stable")),
     "hdiv-hdg": Family(_by_order(HdivHDG), _CONSERVING + _SOLENOIDAL),
