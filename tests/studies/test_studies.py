@@ -78,9 +78,10 @@ def test_a_variant_is_cached_until_it_changes(run, tasks_run_here):
     def solves(weight):
         Path("mine.py").write_text(VARIANT.format(weight))
         tasks_run_here.clear()
-        return run(STUDY.replace('["taylor-hood"]', '["hdiv-dg", "mine.py"]')).status, len(
-            tasks_run_here
-        )
+        return run(
+            STUDY.replace('["taylor-hood"]', '["hdiv-dg", "mine.py"]')
+            + "expect = { velocity_l2 = 3 }"
+        ).status, len(tasks_run_here)
 
     assert [solves(0), solves(0), solves(5)] == [(0, 6), (0, 0), (1, 3)]
 
@@ -170,8 +171,8 @@ def test_a_command_writes_a_report_with_its_verdict(command, words):
 
 
 def test_the_functions_for_a_notebook(command):
-    errors = api.solve("taylor-hood", FLOW, 4)
-    result = api.converge(["taylor-hood", api.HdivDG(zeta=0)], FLOW, [4, 8, 16])
+    errors = api.solve("taylor-hood", FLOW, 4, nu=0.1)
+    result = api.converge(["taylor-hood", api.HdivDG(zeta=0)], FLOW, [4, 8, 16], nu=0.1)
     assert result and result.table.velocity_l2[0] == errors.velocity_l2.item()
     assert len(result.figure.axes) == 3 and "<img" in result._repr_html_()
     assert api.rates(

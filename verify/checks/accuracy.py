@@ -87,6 +87,8 @@ def finer_meshes(mesh: MeshSpec, dim: int) -> Iterator[MeshSpec]:
     """
     if dim == 3 and mesh.kind in ("structured", "flipped"):
         yield from (replace(mesh, n=n) for n in (2, 3, 4, 6, 8, 10, 12, 16, 24, 32) if n >= mesh.n)
+    elif dim == 3 and mesh.kind == "tiled":
+        yield from (replace(mesh, n=mesh.n * times) for times in (1, 2, 3, 4, 6, 8, 11))
     elif mesh.kind == "tiled":
         yield from (replace(mesh, n=mesh.n << times) for times in range(12))
     else:

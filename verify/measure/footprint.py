@@ -18,6 +18,8 @@ from verify.solve.system import System
 _LIBRARIES_GIGABYTES = 0.4
 # The matrices are held in several forms at once. docs/performance.md has the calibration.
 _BYTES_AN_ENTRY = 130
+# There only the entries that are not zero count.
+_BYTES_IN_3D, _FILL_IN_3D = 100, 20
 # Below this many cells times degree^dim, a case is small whatever its method.
 _SURELY_SMALL = 3000
 
@@ -39,8 +41,12 @@ def estimated_gigabytes(case: Case) -> float:
         sides = [high - low for low, high in case.problem.domain.bounds]
         entries *= 1.2 * math.prod(sides) / min(sides) ** dim
     # A factor has more entries than its matrix, by the logarithm of n in 2D and by n in 3D.
-    fill = math.log2(n) / 16 if dim == 2 else n / 10
-    return _LIBRARIES_GIGABYTES + _BYTES_AN_ENTRY * entries * (0.6 + fill) / 1e9
+    each = _BYTES_AN_ENTRY * (0.6 + math.log2(n) / 16)
+    if dim == 3:
+        is_iterated = case.stepping is None and case.problem.viscosity
+        each = _BYTES_IN_3D + (0 if is_iterated else _FILL_IN_3D * n)
+        each *= 1.5 if case.problem.equations.nonlinear else 1
+    return _LIBRARIES_GIGABYTES + each * entries / 1e9
 
 
 @lru_cache(maxsize=256)
@@ -54,6 +60,8 @@ def _entries_a_box(method: Method, problem: Problem, boxes: bool) -> float:
         system = System(method, problem, MeshSpec(n, boxes=boxes))
     except InputError:
         return 0.0  # The solve says why, at once.
+    if problem.dim == 3:
+        return float(system.viscous.nnz + 2 * system.continuity.nnz) / n**3
     local = len(next(iter(system.space.Elements())).dofs)
     neighbours = problem.dim + 2 if system.bilinear.couples_cells else 1
     return float(system.bilinear.mesh.ne * local**2 * neighbours / n**problem.dim)

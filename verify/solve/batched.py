@@ -54,7 +54,7 @@ class _Cells:
 
     # By component, shape function and cell.
     dofs: Indices
-    # The value and the derivatives along the reference axes, each at all points; by shape function.
+    # The value and the reference derivatives, each at all points; by shape function.
     shapes: Floats
     # By reference axis, coordinate and cell.
     inverse: Floats

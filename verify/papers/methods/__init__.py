@@ -21,6 +21,7 @@ from verify.methods.registry import METHODS
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
 from verify.papers.methods.families import FAMILIES
+from verify.papers.methods.in_3d import orders_in_3d
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.solve.registry import STEPPERS
@@ -64,10 +65,6 @@ def _promised(
                 )
 
 
-def _refitted(case: Case) -> Case:
-    return replace(case, method=fitted(case.method, case.problem, case.mesh))
-
-
 def _accuracy() -> Iterator[Claim]:
     yield from _promised(
         SPACE,
@@ -83,26 +80,7 @@ def _accuracy() -> Iterator[Claim]:
             "hdiv-dg",
         ),
     )
-    yield from _promised(
-        SPACE,
-        "orders",
-        "has its promised orders for the velocity, its gradient and the pressure",
-        lambda methods, _: properties.order_in_3d(
-            smooth_cases(methods, 3, mesh_strategy=properties.coarse_meshes(3))
-        ),
-        dims=(3,),
-        quick=(),
-    )
-    for name, family in METHODS.items():
-        if family.solves_for_a_scalar:
-            scalars = scalar_cases(st.sampled_from([family(order=k) for k in (1, 2)]), dim=3)
-            structured = st.builds(replace, scalars, mesh=properties.coarse_meshes(3))
-            yield SPACE.claim(
-                f"{name}.3d",
-                f"In 3D, {name} has its promised orders for the scalar and its gradient.",
-                properties.order_in_3d(structured.map(_refitted)),
-                profile="full",
-            )
+    yield from orders_in_3d(SPACE)
     yield SPACE.control(
         "p2-p0",
         "p2-p0 has the third order of its velocity space, whatever its constant pressure does.",
