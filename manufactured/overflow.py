@@ -9,6 +9,8 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from manufactured.calculus import COORDINATES
+
 GROWING = (sp.exp, sp.sinh, sp.cosh)
 # Formulas whose exponents have only smaller numbers in them are left as they are.
 _STEEP = 30
@@ -28,9 +30,8 @@ def without_overflow(expression: sp.Expr) -> sp.Expr:
 
 def has_thin_layer(expression: sp.Expr) -> bool:
     """Away from one, its terms cancel to any number of digits."""
-    return any(
-        _largest_number(call.args[0]) > _STEEP for call in expression.atoms(*GROWING, sp.tanh)
-    )
+    arguments = (call.args[0] for call in expression.atoms(*GROWING, sp.tanh))
+    return any(each.has(*COORDINATES) and _largest_number(each) > _STEEP for each in arguments)
 
 
 @lru_cache(maxsize=2**14)
@@ -43,6 +44,8 @@ def _is_steep(part: sp.Basic) -> bool:
 def _largest_number(part: sp.Basic) -> float:
     if isinstance(part, sp.Expr) and part.is_number:
         return float(abs(part.evalf()))
+    if part.is_Pow and part.exp.is_positive and part.exp.is_number:
+        return float(min(_largest_number(part.base), 1e4) ** part.exp)
     sizes = [size for each in part.args if (size := _largest_number(each))] or [0.0]
     return reduce(lambda a, b: a * b, sizes) if part.is_Mul else max(sizes)
 

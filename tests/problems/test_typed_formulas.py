@@ -91,6 +91,7 @@ def test_a_removable_singularity_is_accepted():
     swirl = "(1 - exp(-r2))/r2"
     keys = f"r2 = x^2 + y^2; velocity = -y*{swirl}, x*{swirl}; pressure = 0"
     assert load_problem(f"{keys}; domain = [[-1, 1], [-1, 1]]").dim == 2
+    assert load_problem("velocity = (1 - cos(y))/y^2, 0; pressure = 0").dim == 2
 
 
 # Each is 1 - 1/e at y = 0.999, or y - 1/e.

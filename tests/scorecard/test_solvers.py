@@ -8,6 +8,8 @@ import pytest
 from benchmarks.solvers.adapters import ADAPTERS, build
 from benchmarks.solvers.faults import FAULTS
 from verify.api import battery
+from verify.checks.search import simplest
+from verify.draw.for_solvers import drawn_vortices, unforced_steady_flows
 
 
 def installed(name):
@@ -94,3 +96,9 @@ def test_freefem_has_our_inf_sup_constants(command, pair):
         for m in (adapter.copied_to(Path("solver")), adapter.ours)
     )
     assert theirs == pytest.approx(ours, rel=1e-6)
+
+
+def test_the_flows_for_solvers_without_a_force_need_none():
+    flows = [simplest(drawn_vortices(kind, 2, "periodic")) for kind in ("stokes", "navier-stokes")]
+    flows += [simplest(unforced_steady_flows(kind, 2)) for kind in ("stokes", "navier-stokes")]
+    assert [flow.forcing("gradient") for flow in flows] == [(0, 0)] * 4

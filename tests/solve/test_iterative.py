@@ -57,6 +57,16 @@ def test_it_gives_the_factors_errors_without_one(monkeypatch, method, equations,
     assert iterated.all_errors == pytest.approx(direct.all_errors, rel=1e-7, abs=1e-9)
 
 
+@pytest.mark.parametrize("name", ["supg", "scalar-dg", "scalar-hdg"])
+def test_so_it_does_for_a_scalar(monkeypatch, name):
+    problem = load_problem(
+        "equations = convection-diffusion; wind = 1, x, 0; solution = sin(x + y*z)"
+    )
+    direct, iterated = both_ways(monkeypatch, Case(METHODS[name](order=2), problem, MeshSpec(3)))
+    assert iterated.work.factorisations == 0
+    assert iterated.all_errors == pytest.approx(direct.all_errors, rel=1e-7)
+
+
 def test_a_stall_ends_in_the_factor(monkeypatch):
     monkeypatch.setattr(krylov, "_RESTART", 1)
     case = Case(TaylorHood(), load_problem(FLOW), MeshSpec(3))

@@ -1,7 +1,7 @@
 """The commands `solve`, `converge` and `infsup`."""
 
 import gc
-import os
+import re
 import sys
 from dataclasses import asdict
 from functools import partial
@@ -117,7 +117,9 @@ def converge(
     from verify.findings.solving import converged
 
     names = [
-        part for each in methods for part in ([each] if os.path.exists(each) else each.split(","))
+        part
+        for each in methods
+        for part in (each.split(",") if re.fullmatch(r"[\w,-]+", each) else [each])
     ]
     studied = _studied(
         names, problem, n, order or [], nu, stepper, dt or [], t_end, settings, mesh, iteration

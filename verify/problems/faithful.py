@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from manufactured.calculus import COORDINATES, gradient, t
 from manufactured.equations import forcing
 from manufactured.errors import InputError
-from manufactured.evaluable import values_of
+from manufactured.evaluable import values_of, with_viscosity
+from manufactured.overflow import has_thin_layer
 from manufactured.precise import Precise
 from verify.problems.domain import Domain
 from verify.problems.meshed import MeshedDomain
@@ -26,7 +28,8 @@ _TIMES = (3 / 7, 1.0)
 def require_faithful(problem: Problem, for_export: bool) -> None:
     if not problem.has_exact_solution:
         return
-    fields, points = problem.fields, _samples(problem.domain)
+    fields, (points, at_a_wall) = problem.fields, _samples(problem.domain)
+    is_layered = any(has_thin_layer(with_viscosity(part, problem.nu)) for part in fields.parts)
     named = {
         "solution": fields.parts,
         "gradient": tuple(each for part in fields.parts for each in gradient(part, problem.dim)),
@@ -34,7 +37,7 @@ def require_faithful(problem: Problem, for_export: bool) -> None:
     }
     evaluate = (_as_exported if for_export else _as_bridged)(problem, points)
     for name, parts in named.items():
-        terms = [sp.Add.make_args(part) for part in parts]
+        terms = [sp.Add.make_args(sp.expand_mul(part, deep=False)) for part in parts]
         precise = Precise(
             [*parts, *(term for each in terms for term in each)], problem.nu, problem.dim
         )
@@ -46,6 +49,8 @@ def require_faithful(problem: Problem, for_export: bool) -> None:
             # Where the formula has no value, nothing can be compared.
             with np.errstate(invalid="ignore"):
                 wrong = ~np.isnan(right) & ~(abs(found - right) <= _TOLERANCE * size)
+            # No quadrature comes that near a wall, so digits lost there matter only in a layer.
+            wrong &= is_layered | ~np.isfinite(found) | ~at_a_wall
             if wrong.any():
                 part, index = np.argwhere(wrong)[0]
                 place = ", ".join(f"{each:.8g}" for each in points[index])
@@ -56,13 +61,15 @@ def require_faithful(problem: Problem, for_export: bool) -> None:
                 )
 
 
-def _samples(domain: Domain) -> Floats:
+def _samples(domain: Domain) -> tuple[Floats, NDArray[np.bool_]]:
+    """And which of them are very near a wall."""
     if isinstance(domain, MeshedDomain):
         inner = domain.interior_points()[::4]
         walls = np.vstack([domain.points_on(side)[::17] for side in domain.sides])[:12]
         centres = domain.mesh.inner_points()
         nearest = centres[[np.linalg.norm(centres - wall, axis=1).argmin() for wall in walls]]
-        return np.vstack([inner, *(walls + share * (nearest - walls) for share in (1e-6, 1e-3))])
+        points = np.vstack([inner, *(walls + share * (nearest - walls) for share in (1e-6, 1e-3))])
+        return points, np.arange(len(points)) >= len(inner)
     low, high = np.array(domain.bounds).T
     # Along each axis in turn, and so never near a corner, where solutions may be singular.
     lines = [
@@ -70,7 +77,7 @@ def _samples(domain: Domain) -> Floats:
         for along in range(domain.dim)
         for share, other in zip(_SHARES, (0.31, 0.83, 0.57) * 4, strict=False)
     ]
-    return low + (high - low) * np.array(lines)
+    return low + (high - low) * np.array(lines), abs(np.array(lines) - 0.5).max(axis=1) > 0.49
 
 
 def _as_exported(problem: Problem, points: Floats) -> Callable[[Sequence[sp.Expr], float], Floats]:

@@ -50,7 +50,7 @@ def batched_when_it_pays(system: System, action: Action) -> Action:
 
 @dataclass(frozen=True, eq=False)
 class _Cells:
-    """Those whose vertices are numbered in one order, so that they have the same shape functions."""
+    """Those whose vertices are numbered in one order, and so have the same shape functions."""
 
     # By component, shape function and cell.
     dofs: Indices

@@ -123,10 +123,11 @@ def _coarse_solver(matrix: Matrix, motions: Floats) -> Callable[[Floats], Floats
 
 def _transfers(system: System, unknowns: Indices) -> tuple[list[Matrix], Floats]:
     """From continuous velocities of falling degree; and the last one's translations, by column."""
-    dim, velocities, order = system.problem.dim, system.spaces.velocity, system.method.order
-    is_continuous = len(velocities) == 1 and "VectorH1" in velocities[0].type
+    parts, velocities, order = _components(system), system.spaces.velocity, system.method.order
+    is_continuous = len(velocities) == 1 and _is_lagrange(velocities[0])
+    lagrange = ng.H1 if parts == 1 else ng.VectorH1
     degrees = [1] if is_continuous or order == 1 else [order, 1]
-    spaces = [system.bilinear.periodic(ng.VectorH1(system.bilinear.mesh, order=k)) for k in degrees]
+    spaces = [system.bilinear.periodic(lagrange(system.bilinear.mesh, order=k)) for k in degrees]
     into = sparse.vstack([_into(system, spaces[0], space) for space in velocities], format="csr")
     into.resize((system.size, spaces[0].ndof))
     # Those that have a boundary value where the method prescribes one are left out.
@@ -138,15 +139,23 @@ def _transfers(system: System, unknowns: Indices) -> tuple[list[Matrix], Floats]
         coarser = _into(system, spaces[1], spaces[0])
         inner = (abs(coarser[~kept]).sum(axis=0) == 0) & (abs(coarser).sum(axis=0) > 0)
         transfers, kept = [*transfers, coarser[kept][:, inner]], inner
-    return transfers, np.repeat(np.eye(dim), spaces[-1].ndof // dim, axis=0)[kept]
+    return transfers, np.repeat(np.eye(parts), spaces[-1].ndof // parts, axis=0)[kept]
+
+
+def _components(system: System) -> int:
+    return 1 if system.problem.equations.scalar else system.problem.dim
+
+
+def _is_lagrange(space: ng.FESpace) -> bool:
+    return bool(space.type.endswith(("VectorH1", "h1ho")))
 
 
 def _into(system: System, source: ng.FESpace, target: ng.FESpace) -> Matrix:
-    if "VectorH1" in target.type and source.globalorder == 1:
+    if _is_lagrange(target) and source.globalorder == 1:
         # Its basis starts with the linear functions, component by component.
-        dim = system.problem.dim
-        own = sparse.eye_array(target.ndof // dim, source.ndof // dim)
-        return sparse.block_diag([own] * dim, format="csr")
+        parts = _components(system)
+        own = sparse.eye_array(target.ndof // parts, source.ndof // parts)
+        return sparse.block_diag([own] * parts, format="csr")
     if "nonconforming" not in target.type.lower():
         return _converted(source, target)
     # NGSolve cannot convert to it. Its unknowns are the values at the centres of the facets.

@@ -1,7 +1,6 @@
 """What the built-in methods and steppers promise, and a control for each kind of check."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 from hypothesis import strategies as st
 
@@ -10,14 +9,12 @@ from verify.checks.claim import Check, Claim, Paper, Section, Statement, quick_i
 from verify.checks.search import for_all
 from verify.checks.stability import first_beta_is_bounded
 from verify.draw import methods as drawn
-from verify.draw.cases import Methods, fitted, smooth_cases
-from verify.draw.scalars import scalar_cases
+from verify.draw.cases import Methods
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
 from verify.methods.hdiv_dg import HdivDG
 from verify.methods.p2_p0 import P2P0
-from verify.methods.registry import METHODS
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.unstable import P1P0, P1P1
 from verify.papers.methods.families import FAMILIES
