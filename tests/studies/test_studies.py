@@ -109,6 +109,18 @@ def test_a_wrong_file_is_refused(run, text, message):
     assert ran.status == 2 and message in ran.err
 
 
+def test_a_title_is_read_right_or_refused(command, run):
+    for title, encoding, status in [
+        ("\u00dcbersicht", "cp1252", 0),
+        ("\u041e\u0431\u0437\u043e\u0440", "cp1251", 2),
+    ]:
+        Path("t.toml").write_text(
+            f'title = "{title}"\n{STUDY}expect = {{ velocity_l2 = 3 }}', encoding=encoding
+        )
+        ran = command("run", "t.toml")
+        assert ran.status == status and (title in ran.out or "save it as UTF-8" in ran.err)
+
+
 def test_claims_in_python(run, tasks_run_here):
     bodies = {
         "holds": "return True, 'seen'",

@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,7 @@ class Settings:
 
     @classmethod
     def read(cls, path: Path, keys: Collection[str], version: int) -> "Settings":
-        values = toml_table(read_text(path))
+        values = toml_table(read_text(path, is_shown=True))
         if (given := values.get("format_version", version)) != version:
             raise InputError(f"format_version is {given!r}; this release reads {version}")
         return cls(values).with_only(keys)
@@ -112,6 +113,10 @@ class Settings:
 
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
         value = self._value(key, default)
+        if isinstance(value, str):
+            with suppress(ValueError, ArithmeticError):  # Such as "1/8".
+                top, _, bottom = value.partition("/")
+                value = float(top) / float(bottom or 1)
         if isinstance(value, bool) or not (isinstance(value, int | float) and low <= value <= high):
             upto = f"to {high:g}" if high < math.inf else "up"
             raise self._wrong(key, f"a number from {low:g} {upto}")

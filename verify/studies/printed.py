@@ -80,6 +80,8 @@ def _roles(table: Table, keys: list[str], renamed: Mapping[str, str]) -> dict[st
         is_index = not name and table.column(index) == list(map(str, range(len(table.rows))))
         if role == IGNORED or is_rate or is_index or not any(table.column(index)):
             continue
+        if role is None and index not in table.numeric_columns():
+            continue  # Remarks.
         if role is None:
             raise InputError(
                 f"what is the column {label_of(table, index)!r}? Name it in the file, or under "

@@ -18,7 +18,7 @@ from verify.outside.files import read_tables, tables_in_text
 from verify.problems.catalogue import PROBLEMS
 from verify.problems.files import load_problem, problem_of
 from verify.problems.problem import Problem
-from verify.problems.settings import Settings, number_in_k
+from verify.problems.settings import Settings, as_word, number_in_k
 from verify.scorecard.subject import Subject
 from verify.studies import printed
 from verify.studies.cases import Choices, split_settings
@@ -72,7 +72,9 @@ def _paper(file: Settings, path: Path, key: str, keep_in: Path) -> Paper:
         if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
             raise InputError(f"{twice[0]} occurs twice; give each a name or label of its own")
     statements = tuple(statement for statement, _ in parts)
-    return Paper(key, file.text("title", path.stem), file.text("citation", ""), statements, claims)
+    return Paper(
+        key, file.text("title", "") or path.stem, file.text("citation", ""), statements, claims
+    )
 
 
 def _portable(name: str) -> str:
@@ -224,6 +226,7 @@ class _Study:
         is_file = name not in PROBLEMS and (
             os.path.isfile(path) or (path.suffix and "=" not in name)
         )
+        name = as_word(name) if as_word(name) in PROBLEMS else name
         return load_problem(str(path) if is_file else name, nu)
 
 

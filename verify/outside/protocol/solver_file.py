@@ -80,7 +80,7 @@ def _solver(file: Settings, path: Path, changes: dict[str, str], keep_in: str) -
     for pattern in file.texts("files", []):
         _matching(path.absolute().parent, pattern)
     return OutsideSolver(
-        title=" ".join(file.text("name", path.stem).split()),
+        title=" ".join(file.text("name", "").split()) or path.stem,
         order=int(chosen),
         stress=file.word("stress", STRESSES, "gradient"),
         share=file.number("kinetic_share", -2, 2, 0.0),
