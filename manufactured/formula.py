@@ -112,6 +112,8 @@ def _convert(node: ast.expr, source: str, names: Mapping[str, sp.Expr], depth: i
             return _number(ast.get_source_segment(source, node) or "")
         case ast.Name(id=name):
             if name not in names and name not in _SPELLINGS:
+                if name in _OF_ONE:
+                    raise InputError(f"{name} needs its argument in brackets, as in {name}(x)^2")
                 refusal = unknown("name", name, names)
                 raise InputError(f"{refusal} Give a constant its own line: {name} = 1")
             return names[name] if name in names else _SPELLINGS[name]

@@ -1,11 +1,12 @@
 """Deciding whether an expression is identically zero."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import sympy as sp
 
-from manufactured.calculus import x, y
+from manufactured.calculus import COORDINATES, x, y
+from manufactured.overflow import GROWING, has_thin_layer
 
 _DIGITS = 50
 _SAMPLES = 12
@@ -47,11 +48,11 @@ def zero_at_samples(
     """
     generator = random.Random(0)
     symbols = sorted(expression.free_symbols, key=str)
-    for _ in range(_SAMPLES):
-        point = {
-            symbol: sp.Float(generator.uniform(*(ranges or {}).get(symbol, (0.1, 1))), _DIGITS)
-            for symbol in symbols
-        }
+    points = [
+        {s: sp.Float(generator.uniform(*(ranges or {}).get(s, (0.1, 1))), _DIGITS) for s in symbols}
+        for _ in range(_SAMPLES)
+    ]
+    for point in [*points, *_inside_layers(expression, points[0])]:
         terms = [term.xreplace(point).evalf(_DIGITS) for term in sp.Add.make_args(expression)]
         if not all(term.is_finite for term in terms):
             return False
@@ -61,6 +62,16 @@ def zero_at_samples(
         if total > _NEGLIGIBLE * max(map(abs, terms)) and _is_only_small(expression, point, total):
             return False
     return True
+
+
+def _inside_layers(expression: sp.Expr, start: dict[sp.Symbol, sp.Float]) -> Iterator[dict]:
+    """Everywhere else, the derivative of a steep tanh is zero to any number of digits."""
+    for call in filter(has_thin_layer, expression.atoms(*GROWING, sp.tanh)):
+        for axis in sorted(call.args[0].free_symbols & set(COORDINATES), key=str):
+            slope = call.args[0].diff(axis)
+            if not slope.has(axis) and (rate := slope.xreplace(start).evalf(_DIGITS)):
+                away = call.args[0].xreplace(start).evalf(_DIGITS) - 1
+                yield start | {axis: start[axis] - away / rate}
 
 
 def _is_only_small(

@@ -1,5 +1,6 @@
 """Tables in the layouts of other programs, and what `rates` says of what it used."""
 
+# ruff: noqa: E501
 from pathlib import Path
 
 import pandas as pd
@@ -27,11 +28,18 @@ BAR, RULE = "\u2502", "\u2500" * 5 + "\u253c" + "\u2500" * 18
 LAYOUTS = {
     "pandas": (FRAME.to_string(float_format="{:.6g}".format), ""),
     "pandas with a named index": (FRAME.set_index("h").to_string(float_format="{:.6g}".format), ""),
-    "Julia": (lines(f"   {{i}} {BAR} {{n:5}}  {{e}}", f"4\u00d72 DataFrame\n Row {BAR} n      u_error\n     {BAR} Int64  Float64\n{RULE}\n"), "--dim 1"),  # noqa: E501
-    "Tecplot": (lines("{h} {h}", 'VARIABLES = "h"\n"error"\nZONE T="a"\n') + lines("{h} {e}", 'ZONE T="b", I=4\n'), "--table b"),  # noqa: E501
-    "Tecplot by block": (f"VARIABLES = h, error\nZONE I=4, F=BLOCK\n{' '.join(map(str, H + E))}", ""),  # noqa: E501
+    "Julia": (lines(f"   {{i}} {BAR} {{n:5}}  {{e}}", f"4\u00d72 DataFrame\n Row {BAR} n      u_error\n     {BAR} Int64  Float64\n{RULE}\n"), "--dim 1"),
+    "Tecplot": (lines("{h} {h}", 'VARIABLES = "h"\n"error"\nZONE T="a"\n') + lines("{h} {e}", 'ZONE T="b", I=4\n'), "--table b"),
+    "Tecplot by block": (f"VARIABLES = h, error\nZONE I=4, F=BLOCK\n{' '.join(map(str, H + E))}", ""),
     "grids": (lines("{n}x{n},{e}", "mesh,error\n"), ""),
     "typeset grids": (lines(r"${n} \times {n}$ & {e} \\", "mesh & error \\\\\n"), ""),
+    "grids of one layer": (lines("{n} x {n} x 1   {e}", "mesh        error\n"), ""),
+    "framed": (lines(f"{BAR} {{h}} {BAR} {{e}} {BAR}", f"{BAR} h {BAR} error {BAR}\n{BAR} Float64 {BAR} Float64 {BAR}\n"), ""),
+    "a pandas Series": (f"h\n{lines('{h}    {e}')}Name: error, dtype: float64", ""),
+    "across, in words": (f"h: {' '.join(map(str, H))}\nL2 error: {' '.join(map(str, E))}", ""),
+    "across, by name": (f",h=1/8,h=1/16,h=1/32,h=1/64\nerror,{','.join(map(str, E))}", ""),
+    "a dictionary": (str({"h": H, "error": E}), ""),
+    "words on each line": (lines("pair=a h={h} error={h}") + lines("pair=b h={h} error={e}"), "--where pair=b"),
     "per cent": (lines("{h}  {pc} %", "h  error\n"), ""),
     "rates in brackets": (lines("{h},{e} (3.00)", "h,error\n").replace("(3.00)", "(--)", 1), ""),
     "levels across": (f"h,1/8,1/16,1/32,1/64\nerror,{','.join(map(str, E))}\nrate,-,3,3,3", ""),
@@ -40,9 +48,9 @@ LAYOUTS = {
     "headings in a log": (f"degree 1\n{FIRST}degree 2\n{SECOND}", "--where degree=2"),
     "words in a log": (f"method: a\n{FIRST}method: b\n{SECOND}", "--where method=B"),
     "no headings": (FIRST + SECOND, "--where study=2"),
-    "headed tables": (lines("{h} {h}", "k = 1\nh error\n") + lines("{h} {e}", "k = 2\nh error\n"), "--where k=2"),  # noqa: E501
-    "by value": (lines("{h},1.0e-02,{h}", "h,dt,error\n") + lines("{h},1.0e-03,{e}"), "--where dt=0.001"),  # noqa: E501
-    "two fields of one name": (lines("dt: {h}\npressure\n error: {h}\nvelocity\n error: {e}"), "--error velocity"),  # noqa: E501
+    "headed tables": (lines("{h} {h}", "k = 1\nh error\n") + lines("{h} {e}", "k = 2\nh error\n"), "--where k=2"),
+    "by value": (lines("{h},1.0e-02,{h}", "h,dt,error\n") + lines("{h},1.0e-03,{e}"), "--where dt=0.001"),
+    "two fields of one name": (lines("dt: {h}\npressure\n error: {h}\nvelocity\n error: {e}"), "--error velocity"),
     "--dim beside h": (lines("{n} {h} {e}", "nx h error\n"), "--dim 2"),
 }  # fmt: skip
 
@@ -68,6 +76,7 @@ def test_it_says_what_it_used(command):
     [
         (lines("{n} {e} {e}", "N dt error\n"), "", "both 'dt' and 'N' change"),
         (lines("{n} {h} {e}", "cells h error\n"), "--dim 2", "both 'h' and 'cells' change"),
+        (lines("{n}x{i} {e}", "grid error\n"), "", "refined unevenly"),
         (lines("{n} {e}", "nx error\n"), "--dim 2", "looks like a count a side"),
         (lines("{h} {e}", "h error\n"), "--value drag", "--value takes"),
     ],

@@ -87,6 +87,15 @@ def test_a_kink_is_refused_and_a_smooth_modulus_is_not(command):
     assert [forcing(0, y, 0)[0] for y in (0.1, 0.4, 0.9)] == pytest.approx([1.8, 0, 3])
 
 
+@pytest.mark.parametrize(
+    ("velocity", "message"),
+    [("acos(cos(5*y)), 0", "gradient jumps"), ("y, tanh(1000*(y - 1))", "not divergence-free")],
+)
+def test_what_is_wrong_only_on_a_line_is_found(velocity, message):
+    with pytest.raises(InputError, match=message):
+        load_problem(f"velocity = {velocity}; pressure = 0")
+
+
 def test_a_removable_singularity_is_accepted():
     swirl = "(1 - exp(-r2))/r2"
     keys = f"r2 = x^2 + y^2; velocity = -y*{swirl}, x*{swirl}; pressure = 0"

@@ -18,6 +18,7 @@ from verify.problems.text_files import read_text
 
 MAX_BYTES = 5_000_000
 _MAX_UNPACKED_BYTES = 10 * MAX_BYTES
+_LEVELS_ACROSS = re.compile(r"\b(\w+) ?= ?[\d./]+\W+\1 ?= ?[\d./]+\W+\1 ?=")
 _NO_ROW = "..."
 _MAX_LINE = 2000
 # In order of preference, where two split a file equally well. None is any run of spaces.
@@ -48,7 +49,10 @@ def tables_in_text(text: str) -> list[Table]:
     lists, rest = list_tables(text)
     lines = [(number, _unprefixed(line)) for number, line in plain_lines(rest)]
     lines = [(number, line) for number, line in lines if len(line) <= _MAX_LINE]
-    pairs = {number: pairs_in(line) for number, line in lines}
+    # Several values of one name in a row head the columns of a table.
+    pairs = {
+        number: [] if _LEVELS_ACROSS.search(line) else pairs_in(line) for number, line in lines
+    }
     # A line of `name = value` is no row of a table, and ends one as any other words do.
     plain = [(n, _NO_ROW if pairs[n] or _LATEX_ROW.search(line) else line) for n, line in lines]
     typeset = tables_in(list(_latex_rows(lines))) if _LATEX_ROW.search(text) else []
@@ -56,7 +60,7 @@ def tables_in_text(text: str) -> list[Table]:
     candidates = [
         tables_in(list(_rows(plain, delimiter)))
         for delimiter in _DELIMITERS
-        if delimiter is None or delimiter in text
+        if delimiter is None or any(delimiter in line for _, line in plain)
     ]
     tables = [turned(table) or table for table in max(candidates, key=_fit) + typeset]
     return _headed(tables, lines) + lists + _json_table(text) + log_tables(lines, pairs)

@@ -1,8 +1,9 @@
 """Tables that programs print in a layout of their own, brought into the usual one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from verify.outside.names import LEVEL, plain_name
 from verify.outside.numbers import is_number, is_placeholder
 from verify.outside.tables import Row, Table
 
@@ -19,6 +20,11 @@ def plain_lines(text: str) -> list[tuple[int, str]]:
     """Numbered, with a quoted cell's breaks mended, and a data frame's trimmings removed."""
     text = re.sub(r"\x1b\[[\d;]*m", "", text)
     text = re.sub(r"(?<=\d) (\\?%)(?=[\s,;|&]*($|[\d|&,;\\]))", r"\1", text, flags=re.MULTILINE)
+    text = re.sub(r"(?<=\d) ([x\u00d7]) (?=\d+\b(?![.,^*]\S))", r"\1", text)
+    text = re.sub(r"(?<=\d) \( +(?=[-\d.,]+\))", " (", text)
+    # A pandas Series has its own name below, and only its index's above.
+    if series := re.fullmatch(r"\s*(\S+)(\n(?:.+\n)+)Name: (.+), dtype: \w+\s*", text):
+        text = f"{series[1]}  {series[3]}{series[2]}"
     lines, in_frame = [], False
     for number, line in _with_whole_cells(re.sub("[\u2502\u2503\u2506]", "|", text).split("\n")):
         # Julia's has one bar, after the numbers of the rows.
@@ -84,14 +90,21 @@ def list_tables(text: str) -> tuple[list[Table], str]:
     def taken(found: re.Match[str]) -> str:
         nonlocal line, counted
         cells = re.findall(r"[^\s,;]+", found[2])
-        if len(cells) < 2 or not all(map(is_number, cells)):
+        if len(cells) < 2 or found[1] == "shape" or not all(map(is_number, cells)):
             return found[0]
-        line, counted = line + text.count("\n", counted, found.start()), found.start()
+        if found.start() < counted:
+            line, counted = 1, 0
+        line, counted = line + found.string.count("\n", counted, found.start()), found.start()
         columns.setdefault(len(cells), []).append((found[1].strip(), line, cells))
         return "\n" * found[0].count("\n")
 
     text = re.sub(r"np\.(?:float|int)\d+\(([^()]*)\)", r"\1", text)
+    if re.fullmatch(r"\s*\{[^{}]*\]\s*\}\s*", text):  # A dictionary of columns.
+        text = re.sub(r"""[{,][ \t]*(\n?)\s*["']([^"']+)["']\s*:""", r"\n\2 =", text).replace(
+            "}", ""
+        )
     rest = re.sub(rf"(?m)^[ \t]*{_LIST.pattern}\)?;?[ \t]*$", taken, text)
+    rest = _across_in_words(rest, taken)
     tables = []
     for count, each in columns.items():
         names, lines, cells = zip(*each, strict=True)
@@ -102,9 +115,24 @@ def list_tables(text: str) -> tuple[list[Table], str]:
     return tables, rest
 
 
+def _across_in_words(text: str, take: Callable[[re.Match[str]], str]) -> str:
+    """Lines of a name and three numbers or more, from one whose name is that of a size."""
+    word, number = r"[A-Za-z][^\s,;&|:=]*", r"[-+\d.][-+\d.eEdD/]*"
+    row = rf"({word}(?: {word})*)[:=]?((?:[ \t]+{number}){{3,}})[ \t]*"
+    lines = text.split("\n")
+    found = [len(line) < 2000 and re.fullmatch(row, line) for line in lines]
+    names = [each[1] for each in found if each]
+    if len(set(names)) < max(len(names), 2) or not LEVEL.fullmatch(plain_name(names[0])):
+        return text
+    return re.sub(rf"(?m)^{row}$", take, text)
+
+
 def turned(table: Table) -> Table | None:
     """With the levels down, if they run across."""
     rows = [table.names] * any(table.names) + [row.cells for row in table.rows]
+    named = [re.fullmatch(r"(\w+) ?= ?(\S+)", cell) for cell in rows[0][1:]]
+    if named and all(named):  # As in h = 1/8, h = 1/16.
+        rows[0] = [named[0][1], *(each[2] for each in named if each)] if named[0] else rows[0]
     labels = [row[0] for row in rows]
     if len(rows[0]) < 3 or len(set(labels)) < len(labels) - 4 or any(map(is_number, labels)):
         return None

@@ -11,10 +11,11 @@ from verify.outside.numbers import is_number
 from verify.outside.tables import Row, Table
 
 _PAIR = re.compile(r"([^\s:=,;][^:=,;]{0,60}?)\s*[:=]\s*([^\s:=;]+?)[,;]?(?=\s|$)")
-# Such as `degree 2` or `method: mini`.
+# Such as `degree 2`, `element P2` or `method: mini`.
 _HEADING = re.compile(
-    r"[\W_]*([A-Za-z][A-Za-z _]{0,30}?)(?:\s*[:=]\s*(\w[\w.+/-]*)|\s(\d[\w.+/-]*))\W*"
+    r"[\W_]*([A-Za-z][A-Za-z _]{0,30}?)(?:\s*[:=]\s*(\w[\w.+/-]*)|\s([A-Za-z]{0,4}\d[\w.+/-]*))\W*"
 )
+_WORD = re.compile(r"\b([A-Za-z]\w{0,30}) ?[:=] ?([A-Za-z][\w+/-]*)(?=[\s,;]|$)")
 _MOST_FIELDS = 8
 
 # Each with its line.
@@ -51,15 +52,16 @@ def log_tables(
         by_length[len(values)].append(name)
     headings: dict[str, Values] = defaultdict(list)
     for number, line in lines if series else ():
-        for name, value in pairs[number] or labels_in(line):
+        words = [each for each in _WORD.findall(line) if pairs[number] and not is_number(each[1])]
+        for name, value in (pairs[number] + words) or labels_in(line):
             headings[name].append((number, value))
     tables = []
     for length, names in by_length.items():
         rows = [
             Row(series[names[0]][i][0], [series[n][i][1] for n in names]) for i in range(length)
         ]
-        # Those that occur less often, and before its first row, head the studies.
-        above = {n: v for n, v in headings.items() if len(v) < length and v[0][0] <= rows[0].line}
+        # Those that come by its first row head the studies.
+        above = {n: v for n, v in headings.items() if n not in names and v[0][0] <= rows[0].line}
         labels = {
             name: {row.line: values[bisect_right(values, (row.line, "~")) - 1][1] for row in rows}
             for name, values in list(above.items())[:20]

@@ -8,7 +8,7 @@ CELLS = re.compile(r"(n|num|numberof|numberofactive)?(cells?|elements?|elems?|tr
 DOFS = re.compile(r"(n|num|numberof)?(dofs?|degreesoffreedom|unknowns)")
 A_SIDE = re.compile(r"nx?")
 DEGREE = re.compile(r"p|k|deg|degree|polynomialdegree")
-COUNT = re.compile(r"n|nx|m|level|cycle|index|row|refinement|ref|i|k|p|degree|mesh|grid|run|")
+COUNT = re.compile(r"n|nx|m|level|cycle|index|row|refinement|ref|i|k|p|degree|mesh|grid|run|nu|")
 ERROR = re.compile(r"err|fehler|norm|l2|h1|linf|l1")
 LEVEL = re.compile(
     "|".join(p.pattern for p in (SPACING, TIME_STEP, CELLS, DOFS, A_SIDE)) + "|level"

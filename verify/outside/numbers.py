@@ -72,9 +72,10 @@ def is_number(cell: str) -> bool:
     return any(form.fullmatch(text) for form in (_NOT_FINITE, _FRACTION, _POWER, _GRID))
 
 
-def is_grid(cell: str) -> bool:
-    """Such as 8x8, which is read as the count a side."""
-    return bool(_GRID.fullmatch(_canonical(cell)))
+def grid_counts(cell: str) -> list[int]:
+    """Along each axis, of one such as 8x8. As a number, it is the first of them."""
+    text = _canonical(cell)
+    return list(map(int, text.split("x"))) if _GRID.fullmatch(text) else []
 
 
 def _readings(mantissa: str) -> dict[str, str]:
@@ -111,8 +112,7 @@ def to_float(cell: str, mark: str | None) -> float:
             top = math.sqrt(2) if fraction[1].startswith("sqrt") else float(fraction[1])
             return top / float(fraction[2])
         if _GRID.fullmatch(text):
-            counts = list(map(int, text.split("x")))
-            return round(float(math.prod(counts) ** (1 / len(counts))), 9)
+            return float(grid_counts(cell)[0])
         if power := _POWER.fullmatch(text):
             return float(float(power[1]) ** int(power[2]))
     except ArithmeticError:

@@ -98,7 +98,7 @@ def _series(table: Table, choice: Choice) -> Series:
     else:
         column = size_column(table, choice)
         kind, taken, sized = column.kind, column.index, column.described(table)
-        sizes = numbers_in(table, column.index, choice.decimal)
+        sizes = column.numbers(table, choice.decimal)
         for row, size in zip(table.rows, sizes, strict=True):
             if not (0 < size < math.inf or (size == 0 and kind == DEGREE)):
                 raise InputError(

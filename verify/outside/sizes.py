@@ -9,7 +9,7 @@ from manufactured.errors import InputError
 from verify.judge.exponential import DEGREE
 from verify.outside import names
 from verify.outside.columns import NotThere, find_column, label_of, labels_of, matching, numbers_in
-from verify.outside.numbers import is_grid
+from verify.outside.numbers import grid_counts
 from verify.outside.tables import Table
 
 # Counts of dofs follow a power of h only roughly.
@@ -41,6 +41,18 @@ class SizeColumn:
     # "h", "dt" or "degree".
     kind: str = "h"
 
+    def numbers(self, table: Table, decimal: str | None) -> list[float]:
+        """Of grids, the counts along an axis that is refined."""
+        if not _is_grids(table, self.index):
+            return numbers_in(table, self.index, decimal)
+        axes = list(zip(*map(grid_counts, table.column(self.index)), strict=False))
+        first, *others = [axis for axis in axes if len(set(axis)) > 1] or axes
+        for axis in others:
+            shares = [a / (b or 1) for a, b in zip(axis, first, strict=True)]
+            if max(shares) > (1 + _AGREEMENT) * min(shares):
+                raise InputError("its grids are refined unevenly along their axes; give --ratio")
+        return list(map(float, first))
+
     def described(self, table: Table) -> str:
         power = {1.0: "", -1.0: "1 / "}.get(self.power)
         name = repr(label_of(table, self.index))
@@ -71,7 +83,7 @@ def _as_size(table: Table, index: int) -> SizeColumn:
 
 
 def _is_grids(table: Table, index: int) -> bool:
-    return all(map(is_grid, table.column(index)))
+    return all(map(grid_counts, table.column(index)))
 
 
 def _varying(table: Table, indices: list[int]) -> list[int]:
@@ -114,7 +126,7 @@ def _size_or_count(
     if not counts or (size.kind == "h" and choice.dim is None):
         return size
     count = counts[0]
-    fine, many = (numbers_in(table, each.index, choice.decimal) for each in (size, count))
+    fine, many = (each.numbers(table, choice.decimal) for each in (size, count))
     if not all(0 < each < math.inf for each in fine + many):
         return size
     slope = math.log(max(fine) / min(fine)) / (math.log(max(many) / min(many)) or math.inf)

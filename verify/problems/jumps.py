@@ -51,6 +51,8 @@ def _switches(part: sp.Expr) -> Iterator[sp.Expr]:
             yield sp.sin(2 * each.args[0])
         elif each.is_Pow and each.exp.is_negative:
             yield each.base.args[0] if isinstance(each.base, sp.Abs) else each.base
+            if not each.exp.is_Integer:  # What stands under a root may only touch zero.
+                yield from (slope for slope in gradient(each.base, 3) if slope.has(*COORDINATES))
 
 
 def _jump(problem: Problem, parts: tuple[sp.Expr, ...], switches: list[sp.Expr]) -> list | None:

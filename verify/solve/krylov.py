@@ -1,8 +1,8 @@
 """An iterative stand-in for the factor of a large steady system in 3D.
 
 GMRES runs on the scaled residual, with a block triangular preconditioner: a multilevel cycle for
-the velocity, and the method's own pressure norm for the Schur complement (Elman, Silvester and
-Wathen, 2014). The iteration around it sees only the true residual, as it does with a factor.
+the velocity, and the method's own pressure norm for the Schur complement. The iteration around it
+sees only the true residual, as it does with a factor.
 """
 
 from collections.abc import Callable

@@ -1,8 +1,8 @@
 """An approximate inverse of any method's viscous matrix, at a cost in proportion to its size.
 
 Gauss-Seidel sweeps take the rough errors, and continuous velocities the smooth ones: an auxiliary
-space, as in Xu (1996). Those of the method's own degree come first, since no penalty on jumps
-sees them. Below the linear ones, algebraic multigrid goes on.
+space. Those of the method's own degree come first, since no penalty on jumps sees them.
+Below the linear ones, algebraic multigrid goes on.
 """
 
 from collections.abc import Callable
