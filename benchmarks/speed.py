@@ -58,6 +58,7 @@ def peer() -> bool:
         command = (sys.executable, "-m", "verify", "solve", *_options(*case), "--json")
         for way in ("tuned", "plain"):  # Compiles its forms, which it then finds in its cache.
             measured(*script, way, *case[:2], 3, 3)
+        measured(*command)  # So does Python with our modules.
         # They take turns, so that the machine's drift meets both alike.
         pairs = [
             (measured(*script, "tuned", *case, _STEPS), measured(*command)) for _ in range(_TURNS)

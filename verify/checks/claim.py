@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from verify.checks.long_run import LongRun, Record
 from verify.judge.erratum import Erratum
+from verify.judge.roles import CONFIRMED, ROLES
 from verify.judge.verdict import Verdict
 from verify.measure.case import Case, Solved
 
@@ -50,10 +51,7 @@ Check: TypeAlias = Callable[[Run], Verdict]
 class Claim:
     """The id starts with the key of its paper. `source` is the label of one of its statements.
 
-    A control breaks a hypothesis on purpose, and an erratum is a wrong printed statement: both
-    must be refuted. So must an open claim, a printed result that is neither reproduced nor
-    explained; it is counted apart, and turns red if it ever starts to hold. A measured property is
-    one that a method does not promise, so any outcome but an error will do.
+    Its role says which outcome is expected of it.
     """
 
     id: str
@@ -75,10 +73,15 @@ class Claim:
 
     @property
     def expected(self) -> str:
-        return {"claim": "confirmed", "measured": "any"}.get(self.role, "refuted")
+        return ROLES[self.role].expected
 
     def verdict(self, run: Run) -> Verdict:
-        return self.check(replace(run, shrinks=self.role == "claim"))
+        return self.check(replace(run, shrinks=self.expected == CONFIRMED))
+
+    def under(self, convention: str) -> "Claim":
+        """Where the text leaves something open, or has it otherwise, and we had to choose."""
+        role = "convention" if self.role == "claim" else self.role
+        return replace(self, statement=f"{self.statement} Convention: {convention}.", role=role)
 
     def runs_in(self, profile: str) -> bool:
         return PROFILES.index(self.profile) <= PROFILES.index(profile)
@@ -120,7 +123,7 @@ class Section:
         profile: str = "quick",
         cases: tuple[Case | LongRun, ...] = (),
     ) -> Claim:
-        marked = name if role == "claim" else f"{role}.{name}"
+        marked = f"{role}.{name}" if ROLES[role].is_in_id else name
         identifier = f"{self.prefix}.{marked}"
         return Claim(identifier, statement, self.source, self.kind, check, role, profile, cases)
 
@@ -129,3 +132,9 @@ class Section:
 
     def erratum(self, name: str, statement: str, check: Check) -> Claim:
         return self.claim(name, statement, check, role="erratum")
+
+    def differs(self, name: str, statement: str, check: Check, profile: str = "quick") -> Claim:
+        return self.claim(name, statement, check, role="differs", profile=profile)
+
+    def damage(self, name: str, statement: str, check: Check) -> Claim:
+        return self.claim(name, statement, check, role="damage")

@@ -12,8 +12,8 @@ Each statement of each text, with the claims that check it or the reason why non
 `nox -s docs` generates this page from the claims. `flowverify list claims` prints every id and
 statement.
 
-Ids with `control`, `erratum` or `open` in them are expected to be refuted; see
-[verdicts](verdicts.md). A profile in brackets is the first that runs the claim.
+An id with `control`, `erratum`, `differs`, `damage` or `open` in it names the claim's
+[role](verdicts.md). A profile in brackets is the first that runs the claim.
 """
 
 
@@ -36,7 +36,7 @@ def _listed(claims: list[Claim]) -> str:
     columns: dict[str, int] = defaultdict(int)
     single = []
     for claim in claims:
-        if claim.kind == "printed-value" and claim.role == "claim":
+        if claim.kind == "printed-value" and claim.expected == "confirmed":
             columns[".".join(claim.id.split(".")[:3])] += 1
         else:
             single.append(

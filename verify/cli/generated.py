@@ -15,7 +15,13 @@ from verify.solve.registry import STEPPERS
 def _lists() -> dict[str, list[dict[str, object]]]:
     return {
         "claims": [
-            {"name": c.id, "expected": c.expected, "profile": c.profile, "statement": c.statement}
+            {
+                "name": c.id,
+                "role": c.role,
+                "expected": c.expected,
+                "profile": c.profile,
+                "statement": c.statement,
+            }
             for c in CLAIMS.values()
         ],
         "methods": [

@@ -71,7 +71,7 @@ def print_failures(results: Results) -> None:
     warnings = [claim for claim in results.claims if claim.is_warning]
     for claim in [*results.unexpected, *warnings][:_MOST_FAILURES_PRINTED]:
         evidence = claim.evidence
-        expected = "" if claim.role == "measured" else f", expected {claim.expected}"
+        expected = "" if claim.expected == "any" else f", expected {claim.expected}"
         label = "WARNING" if claim.is_warning else "FAILED"
         print(f"{label} {claim.id}: {claim.outcome}{expected}")
         cause = evidence.summary.removeprefix("counterexample: ").removeprefix(

@@ -45,6 +45,7 @@ def run(
     with warming_up(spares, "verify.papers.registry"), progress_bar("checking") as progress:
         from verify.checks.claim import Run
         from verify.checks.selection import selected
+        from verify.papers.former_ids import FORMER_IDS
         from verify.report.unfinished import mark_unfinished
         from verify.report.writer import require_free, write_report
         from verify.run.jobs import Source
@@ -61,8 +62,8 @@ def run(
         how = Execution(
             jobs, not no_cache, scheduler, timeout, progress, partial(mark_unfinished, out)
         )
-        further = {claim.id for claim in selected(claims, also)} if also else set()
-        chosen = selected(claims, [*globs, *(also or [])] if globs else [])
+        further = {claim.id for claim in selected(claims, also, FORMER_IDS)} if also else set()
+        chosen = selected(claims, [*globs, *(also or [])] if globs else [], FORMER_IDS)
         require_free(out, {claim.paper for claim in chosen})
         for each in (
             s for paper in source.papers() for s in paper.statements if files and s.unchecked
@@ -117,13 +118,15 @@ def _refuse_to_lose(saved: Path, results: Results, for_git: bool) -> None:
 
 
 def _print_summary(results: Results, first_page: Path) -> None:
-    from verify.report.tables import tally_rows
+    from verify.report.tables import counted, tally_rows
 
     print_failures(results)
-    print_table(tally_rows(results))
+    for claim in (claim for claim in results.claims if claim.is_news):
+        print(f"NEWS {claim.id} was open, and now holds: {claim.evidence.summary}\n")
+    print_table(tally_rows(results), widest=120)
     wrong, ran = len(results.unexpected), len(results.claims)
     outcome = (
-        f"{ran} claims as expected"
+        f"Nothing is unexpected: {counted(results)}"
         if results.passed
         else f"{wrong} of {ran} claims NOT as expected"
     )

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from manufactured.errors import InputError
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest, on_velocities
 from verify.methods.assembly import Matrix
 from verify.methods.base import Method
+from verify.methods.galerkin import GalerkinPair
+from verify.methods.tracing import is_users_kind
 from verify.problems.meshed import UNNAMED, MeshedDomain
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
@@ -33,7 +34,9 @@ def is_positive(matrix: Matrix) -> bool:
     scaled = scale @ (matrix + matrix.T) @ scale / 2 + _ALLOWANCE * sparse.eye_array(len(diagonal))
     options = {"SymmetricMode": True}
     try:
-        factor = splu(scaled.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+        factor = sparse.linalg.splu(
+            scaled.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options
+        )
     except RuntimeError:
         return False
     return bool((factor.U.diagonal() > 0).all())
@@ -53,7 +56,7 @@ class NotCoercive:
 
 def lack_of_coercivity(case: Case) -> NotCoercive | None:
     problem = case.problem
-    if not problem.viscosity or case.method.refusal(problem):
+    if not problem.viscosity or _has_no_penalty(type(case.method)) or case.method.refusal(problem):
         return None
     mesh = case.method.triangulate(problem, case.mesh)
     patch = _around_the_worst_cell(case, mesh)
@@ -68,6 +71,11 @@ def lack_of_coercivity(case: Case) -> NotCoercive | None:
     values = {field.name: getattr(better, field.name) for field in fields(better)}
     changed = (f"{n}={v:g}" for n, v in values.items() if v != getattr(case.method, n))
     return NotCoercive(tuple(changed))
+
+
+def _has_no_penalty(kind: type[Method]) -> bool:
+    """A built-in conforming pair is coercive on every mesh."""
+    return kind.viscous is GalerkinPair.viscous and not is_users_kind(kind)
 
 
 def _with_larger_penalties(method: Method, mesh: Triangulation, nu: float) -> Iterator[Method]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import LinearOperator, cg
+import scipy
+from scipy import sparse
 
 from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
@@ -54,10 +54,10 @@ def iterated_beta(system: System, stiffness: Matrix, mass: Matrix) -> float | No
 
 def _inverse(system: System, matrix: Matrix, unknowns: np.ndarray) -> Callable[[Floats], Floats]:
     cycle = Multilevel(system, matrix, unknowns, np.ones(len(unknowns)))
-    preconditioner = LinearOperator(matrix.shape, cycle.symmetric, dtype=float)
+    preconditioner = sparse.linalg.LinearOperator(matrix.shape, cycle.symmetric, dtype=float)
 
     def solve(rhs: Floats) -> Floats:
-        x, failed = cg(
+        x, failed = sparse.linalg.cg(
             matrix, rhs, rtol=_INNER_TOLERANCE, maxiter=_MOST_INNER_STEPS, M=preconditioner
         )
         if failed:
@@ -81,7 +81,7 @@ def _lanczos(schur: Callable[[Floats], Floats], mass: Matrix, constant: Floats) 
         basis[count] = following / lengths[-1]
         image = schur(basis[count])
         diagonal.append(basis[count] @ image)
-        values = linalg.eigvalsh_tridiagonal(diagonal, lengths[1:])
+        values = scipy.linalg.eigvalsh_tridiagonal(diagonal, lengths[1:])
         least.append(values[0])
         if values[0] < _DOUBTFUL * values[-1]:
             return None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+import scipy
+from scipy import sparse
 
 from manufactured.equations import Equations
 from manufactured.errors import InputError
@@ -142,7 +142,7 @@ def _lowest_block(inverse: Callable[[Floats], Floats], mass: Matrix) -> tuple[Fl
             block = np.linalg.qr(inverse(mass @ block))[0]
         moments = mass @ block
         projected = moments.T @ inverse(moments)
-        inverted, weights = linalg.eigh((projected + projected.T) / 2, block.T @ moments)
+        inverted, weights = scipy.linalg.eigh((projected + projected.T) / 2, block.T @ moments)
         eigenvalues = 1 / inverted - _SHIFT
         if width == size or (eigenvalues >= _ZERO_EIGENVALUE).any():
             return eigenvalues, block @ weights
@@ -161,15 +161,17 @@ def _first_nonzero(
     size = mass.shape[0]
     if size <= _SMALL:
         dense = mass.toarray()
-        return float(1 / linalg.eigvalsh(dense @ deflated(dense), dense)[-1] - _SHIFT)
-    operator = LinearOperator(mass.shape, deflated, dtype=float)
+        return float(1 / scipy.linalg.eigvalsh(dense @ deflated(dense), dense)[-1] - _SHIFT)
+    operator = sparse.linalg.LinearOperator(mass.shape, deflated, dtype=float)
     start = np.random.default_rng(0).normal(size=size)
     vectors = min(40, size - kernel.shape[1])
     # In shift-invert mode ARPACK applies only OPinv and M; its first argument gives the shape.
-    lowest = partial(eigsh, operator, 1, mass, -_SHIFT, v0=start, ncv=vectors, OPinv=operator)
+    lowest = partial(
+        sparse.linalg.eigsh, operator, 1, mass, -_SHIFT, v0=start, ncv=vectors, OPinv=operator
+    )
     try:
         found = lowest(tol=1e-9, maxiter=_MOST_RESTARTS if may_round else None)
-    except ArpackNoConvergence:
+    except sparse.linalg.ArpackNoConvergence:
         # It lies in a tight cluster, whose members would take minutes to tell apart.
         found = lowest(tol=_ROUNDED)
     return float(found[0][0])
@@ -177,7 +179,7 @@ def _first_nonzero(
 
 def ratio_range(form: Matrix, norm: Matrix) -> tuple[float, float]:
     """The least and greatest of v' form v / v' norm v. Dense, so for small meshes only."""
-    ratios = linalg.eigvalsh((form + form.T).toarray() / 2, norm.toarray())
+    ratios = scipy.linalg.eigvalsh((form + form.T).toarray() / 2, norm.toarray())
     return float(ratios[0]), float(ratios[-1])
 
 

@@ -198,7 +198,7 @@ class IPMP(SolenoidalDG):
     """
 
     name = "ipmp"
-    # None stands for 4000 / h^order, as in the thesis.
+    # None stands for 4000 / h^order. The thesis has 4000 at order 4, 2000 at 3 and 1000 at 2.
     beta: float | None = None
 
     def __post_init__(self) -> None:

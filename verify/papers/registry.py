@@ -14,6 +14,7 @@ from verify.papers import (
     methods,
     montlaur,
 )
+from verify.papers.former_ids import FORMER_IDS
 
 PAPERS = {
     text.PAPER.key: text.PAPER
@@ -32,4 +33,4 @@ CLAIMS = {claim.id: claim for paper in PAPERS.values() for claim in paper.claims
 
 
 def select(patterns: Sequence[str]) -> list[Claim]:
-    return selected(list(CLAIMS.values()), patterns)
+    return selected(list(CLAIMS.values()), patterns, FORMER_IDS)

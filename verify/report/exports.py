@@ -17,6 +17,7 @@ from verify.report.tables import (
     printable_level_rows,
     printed_agreement,
     printed_rows,
+    singled_out,
     tally_rows,
 )
 from verify.run.results import ClaimResult, Results
@@ -173,17 +174,14 @@ def markdown_summary(results: Results) -> str:
         _markdown(rows),
         printed_agreement(results),
     ]
-    still_open = [claim for claim in results.claims if claim.role == "open" and claim.as_expected]
-    warnings = [claim for claim in results.claims if claim.is_warning]
-    lists = {"Not as expected": results.unexpected, "Warnings": warnings, "Open": still_open}
-    for heading, claims in lists.items():
+    for heading, claims in singled_out(results).items():
         items = [
             f"- **{literal(c.id)}**: {literal(c.statement)} Seen, as {literal(c.outcome)}: "
             f"{literal(c.evidence.summary[:400])}. Replay: <code>{literal(c.replay)}</code>"
             for c in claims[:_MOST_IN_SUMMARY]
         ]
         items += [f"- and {len(claims) - len(items)} more"] if len(claims) > len(items) else []
-        blocks += [f"## {heading}", "\n".join(items)] if claims else []
+        blocks += [f"## {heading}", "\n".join(items)]
     code = results.environment.get("source_sha256", "unknown")
     blocks.append(literal(f"Profile {results.profile}, seed {results.seed}, source {code}."))
     return "\n\n".join(filter(None, blocks)) + "\n"

@@ -9,7 +9,7 @@ _FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def junit_xml(results: Results) -> str:
-    """A control that is refuted passes; a claim that the profile leaves out is skipped."""
+    """A control that is refuted passes; a claim that is open, or not run, is skipped."""
     root = ElementTree.Element("testsuites", name="flowverify")
     for paper in results.papers:
         suite = ElementTree.SubElement(root, "testsuite", name=paper.key)
@@ -26,6 +26,10 @@ def junit_xml(results: Results) -> str:
                 )
             elif claim.is_left_out:
                 ElementTree.SubElement(case, "skipped", message=claim.evidence.summary)
+            elif claim.role == "open" and not claim.is_news:
+                ElementTree.SubElement(case, "skipped", message=f"open: {claim.evidence.summary}")
+            if claim.role != "claim":
+                ElementTree.SubElement(case, "system-out").text = f"{claim.role}: {claim.outcome}"
         for skipped in (claim for claim in results.not_run if claim.paper == paper.key):
             case = ElementTree.SubElement(suite, "testcase", classname=paper.key, name=skipped.id)
             ElementTree.SubElement(case, "skipped", message=f"needs --profile {skipped.profile}")

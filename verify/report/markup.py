@@ -14,6 +14,14 @@ SIGNS = {"good": "\N{CHECK MARK} ", "bad": "\N{BALLOT X} ", "open": "? ", "plain
 # LaTeX between dollar signs, of characters that mean nothing to a browser.
 FORMULA = re.compile(r"\$([\w \\{}^()\[\].,+=/|'-]+)\$")
 
+# By role. None of these is a success, so none gets the tick.
+_FINDINGS = {
+    "erratum": ("erratum", "plain"),
+    "differs": ("differs from the text", "plain"),
+    "damage": ("fails as our copy has it, which may be damaged", "plain"),
+    "open": ("open", "open"),
+}
+
 
 class Html(str):
     """Markup that is already safe."""
@@ -74,10 +82,12 @@ def badge(claim: ClaimResult) -> Html:
     if claim.is_left_out:
         return tag("b", "not checked")
     if claim.role == "measured":
-        return tag("b", "recorded" if claim.is_record else f"{claim.outcome} (not promised)")
-    if claim.role == "open":
-        return tag("b", marked("open", "open"))
-    role = "" if claim.role == "claim" else f" ({claim.role})"
+        return tag("b", "recorded" if claim.is_record else f"{claim.outcome} (only measured)")
+    if claim.is_news:
+        return tag("b", marked("news: open, and now confirmed", "open"))
+    if claim.role in _FINDINGS:
+        return tag("b", marked(*_FINDINGS[claim.role]))
+    role = {"claim": "", "convention": " under a convention"}.get(claim.role, f" ({claim.role})")
     return tag("b", marked(f"{claim.outcome}{role}", "good"))
 
 

@@ -20,8 +20,11 @@ _PLOTS = (
     "expected slope."
 )
 _LEGEND = (
-    "A control breaks a hypothesis on purpose, and an erratum restates a misprint: both must be "
-    f"refuted. {_PLOTS}"
+    "Each claim is worded as a statement to be tested. A **control** breaks a hypothesis on "
+    "purpose, and must be refuted. An **erratum** is a printed statement that is wrong on its "
+    "most charitable reading. One that **differs from the text** fails for a known reason, and "
+    "need not be the authors' mistake. An **open** one is neither reproduced nor explained. A "
+    f"**convention** is a choice of ours that a result depends on. {_PLOTS}"
 )
 _MATRIX = """\
 ## Methods against properties
@@ -29,19 +32,21 @@ _MATRIX = """\
 Every entry is measured, with the method's default parameters. The orders are the last rates of \
 $\\| u - u_h \\|$, $\\| \\nabla (u - u_h) \\|$ and $\\| p - p_h \\|$ on one steady Navier-Stokes \
 flow, and the dofs are those of the global system at $n = 32$, less any that are condensed here. \
-"Not refuted" is a property that the method does not promise, and that no drawn case broke."""
+A velocity has no divergence across facets if its normal component does not jump there. \
+"Not refuted" is a property that the method does not promise, and that no case broke."""
 _COST = """\
 ## Error against cost
 
 On the same flow, at $n = 4$, 8, 16 and 32. Lower left is better, and the grey lines are the other \
 panels' methods. The times are this harness's, on one core, with assembly and the error norms."""
 _ORIGINS = {
-    IN_THE_TEXT: ("In the texts", "No damage to our copies could explain these."),
+    IN_THE_TEXT: ("Errata", "No damage to our copies could explain these."),
     UNDECIDED: (
-        "In the texts, or in our copies",
-        "Each of these turns on a symbol or two. Look at the original before you cite it.",
+        "Possibly damage in our copies",
+        "Each of these turns on a symbol or two, so it may not be the authors'. Look at the "
+        "original before you cite it.",
     ),
-    IN_OUR_COPY: ("Probably in our copies only", "These look like damage from the extraction."),
+    IN_OUR_COPY: ("Probably damage in our copies", "These look like faults of the extraction."),
 }
 
 
@@ -117,7 +122,8 @@ def _overview(results: Results) -> Iterator[str | Call]:
 
 def _errata(results: Results) -> Iterator[str | Call]:
     yield (
-        "# Errata\n\nPrinted statements that our evidence goes against. We read the texts as "
+        "# Errata, and damage in our copies\n\n"
+        "Printed statements that our evidence goes against. We read the texts as "
         "extracted from PDF, which garbles some formulas, so each is filed by where the difference "
         "can have come from. Under each stand the refuted claim, the corrected one, and the "
         "commands that check them."

@@ -21,7 +21,7 @@ def errata_of(results: Results) -> list[tuple[str, Erratum]]:
         (paper.title, erratum)
         for paper in results.papers
         for erratum in paper.errata
-        if any(claim.role == "erratum" for claim in claims_of(results, erratum))
+        if any(claim.role in ("erratum", "damage") for claim in claims_of(results, erratum))
     ]
 
 
@@ -45,14 +45,12 @@ def _outcomes(results: Results) -> Section:
         tag("p", tables.printed_agreement(results)),
     ]
     if errata := errata_of(results):
-        link = tag("a", f"{len(errata)} errata", href="errata.ipynb")
+        link = tag("a", "the accounts of errata, and of damage in our copies", href="errata.ipynb")
         titles = (tag("li", f"{title}: {erratum.title}") for title, erratum in errata)
-        parts += [tag("p", "The refuted printed statements make ", link, ".")]
-        parts += [folded("which", tag("ul", joined(titles)))]
+        parts += [tag("p", "See ", link, "."), folded("which", tag("ul", joined(titles)))]
     parts.append(not_run_list(results.not_run))
-    still_open = [claim for claim in results.claims if claim.role == "open" and claim.as_expected]
-    for heading, claims in (("Not as expected", results.unexpected), ("Open", still_open)):
-        parts += [tag("h3", heading), *map(claim_card, claims)] if claims else []
+    for heading, claims in tables.singled_out(results).items():
+        parts += [tag("h3", heading), *map(claim_card, claims)]
     return Section("outcomes", joined(parts))
 
 

@@ -11,11 +11,18 @@ Rows: TypeAlias = list[dict[str, Value]]
 
 COMPARISON = "comparison"
 _PROPERTIES = {
-    "divergence": "no divergence",
+    "divergence": "no divergence in cells",
+    "normal-continuity": "none across facets",
     "pressure-robustness": "pressure-robust",
     "energy": "energy-stable",
     "momentum": "keeps momentum",
     "inf-sup": "inf-sup stable",
+}
+# Of a tally's headings, for one claim and for several.
+_IN_WORDS = {
+    "errata refuted": ("erratum", "errata"),
+    "controls refuted": ("control refuted", "controls refuted"),
+    "possible damage in our copy": ("that may be damage in our copy",) * 2,
 }
 _SETTINGS = ("h", "dt", "degree", "beta")
 _UNMEASURABLE = {"SingularSystem": "singular", "InputError": "no such test"}
@@ -41,7 +48,7 @@ def is_table_entry(claim: ClaimResult) -> bool:
     """An entry whose numbers are not finite is shown as any other claim is."""
     numbers = (claim.evidence.values.get(name) for name in ("computed", "deviation"))
     is_printed = claim.kind == "printed-value" and all(map(is_finite, numbers))
-    return is_printed and claim.role in ("claim", "open")
+    return is_printed and claim.role in ("claim", "convention", "open")
 
 
 def tally_rows(results: Results) -> Rows:
@@ -52,18 +59,21 @@ def tally_rows(results: Results) -> Rows:
 
 
 def kind_rows(results: Results) -> Rows:
-    def share(kind: str, role: str) -> str:
-        chosen = [claim for claim in results.claims if (claim.kind, claim.role) == (kind, role)]
-        return f"{sum(claim.as_expected for claim in chosen)} of {len(chosen)}"
+    def share(kind: str, *roles: str) -> str:
+        chosen = [claim for claim in results.claims if claim.kind == kind and claim.role in roles]
+        return f"{sum(claim.as_expected for claim in chosen)} of {len(chosen)}" if chosen else ""
 
-    return [
+    rows: Rows = [
         {
             "kind": kind,
             "claims confirmed": share(kind, "claim"),
+            "confirmed under a convention": share(kind, "convention"),
             "controls refuted": share(kind, "control"),
         }
         for kind in dict.fromkeys(c.kind for c in results.claims if c.role != "measured")
     ]
+    filled = {column for row in rows for column in row if row[column]}
+    return [{column: row[column] for column in row if column in filled} for row in rows]
 
 
 def compared_methods(results: Results) -> dict[str, dict[str, ClaimResult]]:
@@ -163,11 +173,37 @@ def printed_agreement(results: Results) -> str:
         f"Of {len(entries)} printed errors recomputed, {exact} match every printed digit, "
         f"{near} more are within 1 %, and {len(entries) - exact - near} do not agree."
     )
+    if chosen := sum(e.role == "convention" and e.as_expected for e in entries):
+        text += f" {chosen} of those that agree need a convention that their claims state."
     return text if entries else ""
+
+
+def counted(results: Results) -> str:
+    """The tally in words."""
+    tally = results.tally()
+    del tally["unexpected"]
+    return ", ".join(
+        f"{count} {_IN_WORDS.get(key, (key, key))[count > 1]}"
+        for key, count in tally.items()
+        if count
+    )
 
 
 def headline(results: Results) -> Marked:
     ran, wrong = len(results.claims), len(results.unexpected)
     if not results.passed:
         return marked(f"{wrong} of {ran} claims not as expected.", "bad")
-    return marked(f"All {ran} claims run are as expected.", "good")
+    return marked(f"Nothing is unexpected: {counted(results)}.", "good")
+
+
+def singled_out(results: Results) -> dict[str, list[ClaimResult]]:
+    """The claims that a summary lists one by one, by their heading."""
+    calm = [claim for claim in results.claims if claim.as_expected]
+    lists = {
+        "Not as expected": results.unexpected,
+        "Warnings": [claim for claim in calm if claim.is_warning],
+        "News: open, and now holding": [claim for claim in calm if claim.is_news],
+        "Open": [claim for claim in calm if claim.role == "open" and not claim.is_news],
+        "Differing from the text": [claim for claim in calm if claim.role == "differs"],
+    }
+    return {heading: claims for heading, claims in lists.items() if claims}

@@ -36,7 +36,9 @@ def with_fresh_seeds(results: Results, source: Source, how: Execution, deadline:
     """
     by_id = {claim.id: claim for claim in results.claims}
     drawn = {
-        c.id for c in results.claims if c.role == "claim" and "cases tried" in c.evidence.values
+        c.id
+        for c in results.claims
+        if c.expected == "confirmed" and "cases tried" in c.evidence.values
     }
     claims = [claim for paper in source.papers() for claim in paper.claims if claim.id in drawn]
     how = replace(how, cached=False, on_start=lambda: None)

@@ -10,9 +10,15 @@ from typing import Any
 from manufactured.errors import InputError
 from verify.judge.erratum import Erratum
 from verify.judge.picture import Picture
-from verify.judge.verdict import NOT_CHECKED, Curve, Outcome, Value, with_figures
+from verify.judge.roles import ANY, ROLES
+from verify.judge.verdict import NOT_CHECKED, Curve, Value, with_figures
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Format 1 has the same keys, and fewer roles.
+_READABLE = (1, FORMAT_VERSION)
+NEWS = "open, and now holding"
+# A tally has these headings even if they count nothing, since programs read them.
+_ALWAYS_COUNTED = ("confirmed", "errata refuted", "open", "controls refuted")
 # The kind of the claim that nothing is worse than in a baseline.
 BASELINE = "baseline"
 # The statement of a scorecard that says what it covered.
@@ -49,7 +55,13 @@ class ClaimResult:
 
     @property
     def as_expected(self) -> bool:
-        return self.outcome != "error" if self.role == "measured" else self.outcome == self.expected
+        if ROLES[self.role].expected == ANY:
+            return self.outcome != "error"
+        return self.outcome == self.expected
+
+    @property
+    def is_news(self) -> bool:
+        return self.role == "open" and self.outcome == "confirmed"
 
     @property
     def is_warning(self) -> bool:
@@ -124,13 +136,14 @@ class Results:
     def tally(self, paper: str | None = None) -> dict[str, int]:
         """Every claim under exactly one heading."""
         claims = [claim for claim in self.claims if paper in (None, claim.paper)]
-        roles = Counter(claim.role for claim in claims if claim.as_expected)
+        counts = Counter(
+            NEWS if claim.is_news else ROLES[claim.role].heading
+            for claim in claims
+            if claim.as_expected
+        )
+        headings = [*(role.heading for role in ROLES.values()), NEWS]
         return {
-            Outcome.CONFIRMED.value: roles["claim"],
-            "controls refuted": roles["control"],
-            "errata refuted": roles["erratum"],
-            "open": roles["open"],
-            **({"measured": roles["measured"]} if roles["measured"] else {}),
+            **{each: counts[each] for each in headings if counts[each] or each in _ALWAYS_COUNTED},
             "unexpected": sum(not claim.as_expected for claim in claims),
             "not run": sum(paper in (None, claim.paper) for claim in self.not_run),
         }
@@ -152,10 +165,8 @@ class Results:
         try:
             data = json.loads(Path(path).read_bytes())
             version = data.pop("format_version")
-            if version != FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format_version {version}; this release reads {FORMAT_VERSION}"
-                )
+            if version not in _READABLE:
+                raise InputError(f"{path} has format_version {version}; this release reads 1 and 2")
             if not data["claims"]:
                 raise InputError(f"{path} holds no claim")
             for key in ("verdict", "baseline"):  # `check --json` adds them, from the claims.
@@ -180,6 +191,8 @@ def _paper_info(data: dict[str, Any]) -> PaperInfo:
 
 
 def _claim_result(data: dict[str, Any]) -> ClaimResult:
+    if data["role"] not in ROLES:
+        raise ValueError(f"unknown role {data['role']}")
     data["evidence"] = Evidence(**with_figures(data["evidence"]))
     return ClaimResult(**data)
 

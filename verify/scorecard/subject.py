@@ -12,7 +12,6 @@ from manufactured.errors import InputError, describe, look_up, require_one_of, u
 from verify.methods.base import Method
 from verify.methods.promises import Promises
 from verify.methods.registry import METHODS
-from verify.outside.protocol.solver_file import listed_files, load_solver
 from verify.scorecard.user_code import UserCode
 from verify.scorecard.user_reads import Reads
 from verify.solve.registry import STEPPERS
@@ -57,6 +56,8 @@ class Subject:
                 replace(self.made, **self._values(type(self.made))) if self.settings else self.made
             )
         if self.solver is not None and Method in kinds:
+            from verify.outside.protocol.solver_file import load_solver  # slow to load
+
             return load_solver(Path(self.solver[0]), dict(self.settings), self.solver[1], self.name)
         if self.code is not None:
             return self._from_file(kinds, what)
@@ -90,6 +91,8 @@ class Subject:
         """The user's files that it depends on, as far as they are known by now."""
         if self.solver is None:
             return self.code.reads().copy() if self.code else Reads()
+        from verify.outside.protocol.solver_file import listed_files
+
         if (files := listed_files(Path(self.solver[0]))) is None:
             return Reads(blind_spot=f"{self.name} does not list its `files`")
         reads = Reads()

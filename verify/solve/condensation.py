@@ -31,7 +31,8 @@ def condensed(
         raise ValueError("the method asks for condensation, but its cell unknowns are coupled")
     blocks = np.zeros((cells, width, width))
     blocks[entries.row // width, entries.row % width, entries.col % width] = entries.data
-    diagonal = (np.linalg.inv(blocks), np.arange(cells), np.arange(cells + 1))
+    starts = np.arange(cells + 1, dtype=np.int32)  # Wider ones would spread to every product.
+    diagonal = (np.linalg.inv(blocks), starts[:-1], starts)
     inverse = sparse.bsr_array(diagonal).tocsr()
     extend, restrict = inverse @ local_rows[:, shared], shared_rows[:, local]
     solve_shared = factorise(shared_rows[:, shared] - restrict @ extend)

@@ -10,15 +10,15 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
 from verify.solve.condensation import BackSolve, condensed, shared_unknowns
 from verify.solve.errors import NoConvergence
 from verify.solve.linear import Factor, Gauge, natural_scale, scaled_by
-from verify.solve.multilevel import SINGLE, Multilevel, compact, sweep
+from verify.solve.multilevel import Multilevel, sweep
 from verify.solve.system import System
+from verify.solve.triangles import SINGLE, compact
 
 # In global unknowns. docs/performance.md has the measurements.
 LEAST_UNKNOWNS = 12_000
@@ -132,13 +132,13 @@ class Krylov:
 
 def iterated(matrix: Matrix, step: Step, rhs: Floats, tolerance: float) -> Floats:
     """Each round of GMRES is in single precision, on the residual in double."""
-    operator = LinearOperator(matrix.shape, lambda y: step(y)[1], dtype=SINGLE)
+    operator = sparse.linalg.LinearOperator(matrix.shape, lambda y: step(y)[1], dtype=SINGLE)
     x, residual = np.zeros(len(rhs)), rhs
     size = left = float(np.linalg.norm(rhs))
     while left > 2 * tolerance * size:
         wanted = max(tolerance * size / left, _A_ROUND)
         with np.errstate(all="ignore"):
-            y, _ = gmres(
+            y, _ = sparse.linalg.gmres(
                 operator, (residual / left).astype(SINGLE), rtol=wanted, restart=_RESTART, maxiter=1
             )
             x += left * step(y)[0].astype(float)

@@ -15,7 +15,6 @@ import pyngcore
 from netgen.meshing import NgException
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from verify.methods.assembly import Matrix, on_arrays
 from verify.problems.triangulation import Floats, Indices
@@ -137,7 +136,9 @@ class Factor:
 
 def unpivoted_lu(matrix: Matrix) -> BackSolve:
     options = {"SymmetricMode": True}
-    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+    return sparse.linalg.splu(
+        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options
+    ).solve
 
 
 def _ngsolve_factor(matrix: Matrix, solver: str) -> BackSolve:

@@ -17,18 +17,19 @@ from verify.methods.assembly import Matrix, entries_where, to_scipy
 from verify.problems.triangulation import Floats, Indices
 from verify.solve.linear import unpivoted_lu
 from verify.solve.system import System
+from verify.solve.triangles import (
+    SINGLE,
+    ForwardSubstitution,
+    compact,
+    reversed_order,
+    strict_triangles,
+)
 
 # Up to this many unknowns, the coarsest level is factorised.
 _COARSEST = 2500
 _NOISE = 1e-12
-SINGLE = np.float32
-
-
-def compact(matrix: Matrix) -> Matrix:
-    """In single precision, since a sweep's time is that of reading the matrix."""
-    matrix = sparse.csr_array(matrix)
-    indices = (part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr))
-    return sparse.csr_array((matrix.data.astype(SINGLE, copy=False), *indices), matrix.shape)
+# What single precision leaves where zeros belong, as a share of the largest entry.
+_SINGLE_NOISE = 3e-7
 
 
 def sweep(matrix: Matrix, rhs: Floats, x: Floats, backward: bool = False) -> Floats:
@@ -45,11 +46,12 @@ class Multilevel:
         """The matrix is on these velocity unknowns of the system, each multiplied by its scale."""
         matrix, ((first, *coarser), motions) = compact(matrix), _transfers(system, unknowns)
         self._transfer = compact(sparse.diags_array(scale) @ first)
-        self._restriction, self._images = (
-            compact(self._transfer.T),
-            compact(matrix @ self._transfer),
-        )
-        self._lower, self._upper = _triangles(matrix)
+        self._restriction, images = compact(self._transfer.T), compact(matrix @ self._transfer)
+        sizes = abs(images.data)
+        self._images = entries_where(images, sizes > _SINGLE_NOISE * sizes.max(initial=0))
+        self._diagonal = matrix.diagonal()
+        lower, self._upper = strict_triangles(matrix, _NOISE * abs(self._diagonal).min())
+        self._forward = ForwardSubstitution(self._diagonal, lower)
         self._levels: list[tuple[Matrix, Matrix, Matrix]] = []
         matrix = _regular(self._restriction @ self._images)
         for transfer in coarser:
@@ -60,22 +62,22 @@ class Multilevel:
     def with_image(self, rhs: Floats) -> tuple[Floats, Floats]:
         """The approximate solution, and the matrix times it. Both take one pass over the matrix."""
         coarse = self._cycle(self._restriction @ rhs)
-        rough = sweep(self._lower, rhs - self._images @ coarse, np.zeros_like(rhs))
+        rough = self._forward(rhs - self._images @ coarse)
         return self._transfer @ coarse + rough, rhs + self._upper @ rough
 
     def symmetric(self, rhs: Floats) -> Floats:
         """For conjugate gradients. The matrix must be symmetric."""
         single: Any = rhs.astype(SINGLE)
-        x = sweep(self._lower, single, np.zeros_like(single))
+        x = self._forward(single)
         residual = -(self._upper @ x)
         coarse = self._cycle(self._restriction @ residual, both_ways=True)
         residual -= self._images @ coarse
-        rough = sweep(self._upper_with_diagonal, residual, np.zeros_like(x), backward=True)
+        rough = self._backward(residual[::-1])[::-1]
         return (x + self._transfer @ coarse + rough).astype(float)
 
     @cached_property
-    def _upper_with_diagonal(self) -> Matrix:
-        return compact(self._lower.T)
+    def _backward(self) -> ForwardSubstitution:
+        return ForwardSubstitution(self._diagonal[::-1], reversed_order(self._upper))
 
     def _cycle(self, rhs: Floats, level: int = 0, both_ways: bool = False) -> Floats:
         if level == len(self._levels):
@@ -86,13 +88,6 @@ class Multilevel:
             residual = rhs - matrix @ sweep(matrix, rhs, x)
         x += transfer @ self._cycle(restriction @ residual, level + 1, both_ways)
         return sweep(matrix, rhs, x, backward=True)
-
-
-def _triangles(matrix: Matrix) -> tuple[Matrix, Matrix]:
-    """The lower one has the diagonal."""
-    rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
-    is_lower = matrix.indices <= rows
-    return entries_where(matrix, is_lower), entries_where(matrix, ~is_lower)
 
 
 def _regular(matrix: Matrix) -> Matrix:

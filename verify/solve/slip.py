@@ -2,8 +2,8 @@
 
 import ngsolve as ng
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
+import scipy
+from scipy import sparse
 
 from verify.methods.assembly import Matrix
 from verify.methods.setting import Setting
@@ -29,10 +29,14 @@ def without_normal_part(basis: Matrix, normals: Matrix) -> Matrix:
     crossing.eliminate_zeros()
     touched = np.diff(crossing.indptr) > 0
     columns, crossing = basis[:, touched].tocsc(), crossing[:, touched]
-    count, group = connected_components(abs(crossing.T) @ abs(crossing), directed=False)
+    count, group = sparse.csgraph.connected_components(
+        abs(crossing.T) @ abs(crossing), directed=False
+    )
     parts = [basis[:, ~touched]]
     for members in (np.flatnonzero(group == each) for each in range(count)):
         block = crossing[:, members]
         rows = block[np.unique(block.indices)].toarray()
-        parts.append(columns[:, members] @ sparse.csc_array(linalg.null_space(rows, rcond=1e-9)))
+        parts.append(
+            columns[:, members] @ sparse.csc_array(scipy.linalg.null_space(rows, rcond=1e-9))
+        )
     return sparse.hstack(parts, format="csr")

@@ -5,7 +5,6 @@ from functools import cached_property
 import ngsolve as ng
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from manufactured.errors import InputError
 from verify.methods.assembly import Matrix, vector_assembler
@@ -95,10 +94,10 @@ class States:
         return sparse.hstack([system.basis, recovered], format="csr")
 
     @cached_property
-    def _factor(self) -> SuperLU:
+    def _factor(self) -> "sparse.linalg.SuperLU":
         span = self._span @ sparse.diags_array(self.scale_of(self._span))
         try:
-            return splu((span.T @ self._gram @ span).tocsc(), "MMD_AT_PLUS_A")
+            return sparse.linalg.splu((span.T @ self._gram @ span).tocsc(), "MMD_AT_PLUS_A")
         except RuntimeError:
             raise InputError("`fit`, which is `mass` by default, is singular") from None
 

@@ -11,7 +11,6 @@ from functools import cached_property
 import ngsolve as ng
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from manufactured.calculus import t
 from manufactured.errors import InputError
@@ -283,8 +282,8 @@ class System:
         return self.prescribed(time) + self.basis @ self.coordinates(x)
 
     @cached_property
-    def _gram(self) -> SuperLU:
-        return splu((self.restriction @ self.basis).tocsc())
+    def _gram(self) -> "sparse.linalg.SuperLU":
+        return sparse.linalg.splu((self.restriction @ self.basis).tocsc())
 
     @cached_property
     def _load(self) -> Callable[[float], Floats]:

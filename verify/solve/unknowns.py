@@ -7,7 +7,6 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from verify.methods.assembly import Matrix
 from verify.problems.triangulation import Floats
@@ -81,7 +80,7 @@ class Unknowns:
     def _recover(self) -> Callable[[Floats], Floats]:
         """Solves B' p = residual: Montlaur (2009), (2.7b). B B' has one block for each cell."""
         divergence = self.system.continuity[np.flatnonzero(self.system.recovered)]
-        blocks = splu((divergence @ divergence.T).tocsc())
+        blocks = sparse.linalg.splu((divergence @ divergence.T).tocsc())
         return lambda residual: blocks.solve(divergence @ residual)
 
 

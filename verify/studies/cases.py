@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from manufactured.errors import InputError
+from verify.measure.black_box import BlackBox
 from verify.measure.case import Case
 from verify.methods.base import Method
-from verify.outside.protocol.solver import OutsideSolver
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 from verify.scorecard.subject import Subject
@@ -73,7 +73,7 @@ def case_of(
             method, settings=tuple((dict(method.settings) | {"order": str(order)}).items())
         )
     loaded, is_named = method.load(Method), bool(choices.stepper or choices.stepper_settings)
-    outside = loaded if isinstance(loaded, OutsideSolver) else None
+    outside: Any = loaded if isinstance(loaded, BlackBox) else None
     is_timed = is_named or (dt, choices.t_end) != (None, None) or problem.fields.unsteady
     stepper, times = None, None
     if is_timed or (outside and not outside.takes.steady):

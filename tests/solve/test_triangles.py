@@ -1,0 +1,15 @@
+import numpy as np
+from scipy import linalg, sparse
+
+from verify.solve.triangles import ForwardSubstitution, compact, reversed_order, strict_triangles
+
+
+def test_substitution_solves_with_either_triangle():
+    generator = np.random.default_rng(0)
+    dense = generator.normal(size=(60, 60)) + 12 * np.eye(60)
+    matrix, rhs = compact(sparse.csr_array(dense)), generator.normal(size=60)
+    lower, upper = strict_triangles(matrix, 0.0)
+    forward = ForwardSubstitution(matrix.diagonal(), lower)
+    backward = ForwardSubstitution(matrix.diagonal()[::-1], reversed_order(upper))
+    assert np.allclose(forward(rhs), linalg.solve_triangular(dense, rhs, lower=True), atol=1e-6)
+    assert np.allclose(backward(rhs[::-1])[::-1], linalg.solve_triangular(dense, rhs), atol=1e-6)

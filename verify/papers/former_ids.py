@@ -1,0 +1,1 @@
+FORMER_IDS: dict[str, str] = {}
