@@ -86,7 +86,7 @@ def _vanishes(force: Vector, dim: int, viscosity: float) -> bool:
     """Its terms may cancel only through identities, so it is sampled with many digits."""
     exact = [with_viscosity(sp.expand_mul(part), viscosity) for part in force]
     if any(map(has_thin_layer, exact)):
-        return False
+        return all(map(zero_at_samples, exact))
     for seed in (3, 7, 11):
         place = {s: sp.Rational(seed + 5 * i, 23) for i, s in enumerate((*COORDINATES[:dim], t))}
         digits = {symbol: sp.Float(value, 40) for symbol, value in place.items()}

@@ -37,7 +37,8 @@ def _cell(line: dict[str, Any] | None) -> str:
     if line is None or "not checked" in line["evidence"]["values"]:
         return "-"
     if line["kind"] == "errors.stokes":
-        return line["evidence"]["summary"].split()[4]
+        curves = {curve["label"]: curve["y"][-1] for curve in line["evidence"]["curves"]}
+        return f"{curves['velocity_h1']:.3e}" if "velocity_h1" in curves else "-"
     word = _SHORT.get(line["outcome"], line["outcome"])
     if line["kind"] == "inf-sup" and ", beta" in line["evidence"]["summary"]:
         word += f", {line['evidence']['summary'].split(', beta ')[1].split()[0]}"

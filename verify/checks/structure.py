@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+import ngsolve as ng
 import numpy as np
 import sympy as sp
 
@@ -12,6 +13,7 @@ from verify.judge.verdict import Curve, Verdict, all_of, decided
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
 from verify.measure.histories import energy_budget, history, momentum_budget, velocity_change
+from verify.methods.assembly import assemble_matrix, values_of
 from verify.problems.triangulation import Floats
 
 
@@ -20,6 +22,22 @@ def is_divergence_free(case: Case) -> Verdict:
     return vanishes(
         "divergence", solved.errors.divergence_l2, solved.sizes.velocity_h1, case.round_off
     )
+
+
+def is_normal_continuous(case: Case) -> Verdict:
+    """With no divergence inside the cells either, the velocity has none as a distribution."""
+    evolution = case.evolution()
+    system, state = evolution.system, case.final_level(evolution).state
+    s, u = system.trilinear, system.fields(state).u
+    # NGSolve evaluates a neighbour's values for trial functions, so a copy stands in for u.
+    broken = ng.VectorL2(s.mesh, order=case.method.degree(s.dim) + 1, dgjumps=True)
+    copy, (trial, test) = ng.GridFunction(broken), broken.TnT()
+    copy.Set(u.value, bonus_intorder=4)
+    jumps = [(each - each.Other()) * s.n for each in (trial, test)]
+    values = values_of(copy.vec)
+    # The matrix's own action is judged, since a square of round-off would have lost its digits.
+    matrix = assemble_matrix(broken, [jumps[0] * jumps[1] * ng.dx(skeleton=True)])
+    return vanishes("normal jump", abs(matrix @ values).max(), (abs(matrix) @ abs(values)).max())
 
 
 @dataclass(frozen=True)

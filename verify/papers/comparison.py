@@ -5,7 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from hypothesis import strategies as st
+
 from verify.checks.claim import Check, Claim, Paper, Run, Statement
+from verify.checks.search import for_all
+from verify.checks.structure import is_normal_continuous
+from verify.draw.cases import smooth_cases
 from verify.judge.verdict import Value, Verdict
 from verify.measure.case import Case
 from verify.methods.base import Method
@@ -26,6 +31,7 @@ _STATEMENTS = {
         "sin(2x + 1/3) cos(3y - 1/2) / 3 and the pressure cos(2x - y), on n = 4 to 32.",
     ),
     "divergence": Statement("Divergence", "Whether it vanishes at every point inside a cell."),
+    "normal-continuity": Statement("Normal continuity", "Whether u.n has no jump between cells."),
     "pressure-robustness": Statement("Pressure robustness", "Whether gradient forces move it."),
     "energy": Statement("Energy", "Whether convection can add energy."),
     "momentum": Statement("Momentum", "Whether only the force changes it, on a periodic box."),
@@ -68,7 +74,14 @@ def _claims() -> Iterator[Claim]:
         recorded = entry(
             "", "errors.common", False, "Its errors and their cost are recorded.", cost
         )
-        for claim in (recorded, *flow_lines(Scope(method))):
+        continuous = entry(
+            "",
+            "normal-continuity",
+            False,
+            "The velocity's normal component has no jump between cells.",
+            for_all(smooth_cases(st.just(method)), is_normal_continuous, 3),
+        )
+        for claim in (recorded, continuous, *flow_lines(Scope(method))):
             if claim.kind in _STATEMENTS:
                 yield replace(
                     claim,

@@ -32,7 +32,7 @@ _MATRIX = """\
 Every entry is measured, with the method's default parameters. The orders are the last rates of \
 $\\| u - u_h \\|$, $\\| \\nabla (u - u_h) \\|$ and $\\| p - p_h \\|$ on one steady Navier-Stokes \
 flow, and the dofs are those of the global system at $n = 32$, less any that are condensed here. \
-A velocity has no divergence across facets if its normal component does not jump there. \
+A velocity is divergence-free only if it has neither a divergence in cells nor normal jumps. \
 "Not refuted" is a property that the method does not promise, and that no case broke."""
 _COST = """\
 ## Error against cost

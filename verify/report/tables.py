@@ -12,7 +12,7 @@ Rows: TypeAlias = list[dict[str, Value]]
 COMPARISON = "comparison"
 _PROPERTIES = {
     "divergence": "no divergence in cells",
-    "normal-continuity": "none across facets",
+    "normal-continuity": "no normal jumps",
     "pressure-robustness": "pressure-robust",
     "energy": "energy-stable",
     "momentum": "keeps momentum",
@@ -112,6 +112,8 @@ def _finding(claim: ClaimResult | None) -> Value:
     if not claim.as_expected:
         return marked(claim.outcome, "bad")
     if claim.outcome == "confirmed":
+        if claim.kind == "normal-continuity":  # No method promises it, and one case shows it.
+            return "yes"
         return marked("yes", "good") if claim.role == "claim" else "not refuted"
     if (exception := claim.evidence.values.get("exception")) in _UNMEASURABLE:
         return _UNMEASURABLE[str(exception)]

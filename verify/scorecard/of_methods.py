@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from verify.checks import accuracy, probes, properties, structure
 from verify.checks.claim import Claim, Run
+from verify.checks.growth import no_field_gains_energy
 from verify.checks.probes import PATCH_TEST, Probe
 from verify.checks.search import for_all
 from verify.checks.stability import is_coercive, is_inf_sup_stable, is_symmetric
@@ -20,6 +21,7 @@ from verify.judge.verdict import Outcome, Verdict
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.base import Method
+from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.scorecard import advice, regimes
 from verify.scorecard.entries import TERMS, entry
@@ -32,6 +34,7 @@ from verify.scorecard.scope import Scope
 from verify.scorecard.term_coverage import every_term_acts, has_own_terms
 
 _ASPECT_RATIOS = {2: (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 32, 64), 3: (1, 2, 3, 4, 8, 16)}
+_WALLS = ("velocity", "slip", "periodic")
 STATEMENTS = {
     "divergence": "The velocity has no divergence at any point inside a cell.",
     "pressure-robustness": "A gradient added to the force leaves the velocity as it is.",
@@ -157,7 +160,9 @@ def _energy(scope: Scope) -> Claim:
     method = scope.method
     stated = method.promises.energy_stable and method.states_dissipation
     test = structure.energy_decays if stated else structure.convection_adds_no_energy
-    cases = drawn.enclosed_cases(st.just(method), scope.dim).map(scope.adapted)
+    still = at_rest(Domain.unit(scope.dim), "navier-stokes")
+    walls = [wall for wall in _WALLS if not method.refusal(still.with_boundary(wall))] or _WALLS
+    cases = drawn.enclosed_cases(st.just(method), scope.dim, walls=walls).map(scope.adapted)
     damping = regimes.coercivity(scope, probes.damps_every_flow)
 
     def damps(run: Run) -> Verdict:
@@ -167,6 +172,10 @@ def _energy(scope: Scope) -> Claim:
         return replace(verdict, summary=f"its own penalty in {verdict.summary}", values={})
 
     parts = [Part(for_all(cases, test, 5), "cases"), *swept(regimes.ENERGY, scope)]
+    # The identity, where a method states it, leaves a search nothing to find.
+    if not (stated or method.has_nonlinear_form or method.refusal(still) or scope.dim == 3):
+        searched = scope.adapted(Case(method, still, MeshSpec(3)))
+        parts.append(Part(lambda _: no_field_gains_energy(searched), added=True))
     return entry(
         "Structure",
         "energy",

@@ -1,12 +1,12 @@
-"""The errata in words, for the report. Each rests on claims with the role `erratum`."""
+"""Errata and damage in words, for the report. Each rests on one refuted claim."""
 
 from verify.judge.erratum import IN_THE_TEXT, UNDECIDED, Erratum
 
 ERRATA = (
     Erratum(
         "Section 5.1, the Gresho pressure",
-        IN_THE_TEXT,
-        r"The constant of the outer ring is $5.2 - 4 \log 0.4$.",
+        UNDECIDED,
+        r"The constant of the outer ring is $5.2 - 4 \log 0.4$. Our copy names it $C_1$, twice.",
         r"With it the pressure jumps by $4/5$ at $r = 0.4$. It is continuous with "
         r"$C_2 = 6 - 4 \log 0.4$ and $C_1 = 2 - 4 \log 2$. The velocity is not affected.",
         ["chen-li.gresho.*constants"],
@@ -24,7 +24,7 @@ ERRATA = (
         r"Kovasznay's flow is posed on $[-0.5, 0] \times [1.5, 2]$.",
         r"The printed errors, and the printed pressure's zero mean, belong to "
         r"$[-0.5, 1.5] \times [0, 2]$. Two corners seem to stand in place of two intervals.",
-        ["chen-li.table2.*domain.*"],
+        ["chen-li.table2.*domain.pressure"],
     ),
     Erratum(
         "Table 3, the domain",
@@ -39,14 +39,5 @@ ERRATA = (
         "The errors are those at $T = 0.8$.",
         "They are reproduced at $T = 0.4$. At $T = 0.8$ the first is half the printed value.",
         ["chen-li.table3.*final-time"],
-    ),
-    Erratum(
-        "Table 5, the errors under the largest penalty",
-        IN_THE_TEXT,
-        r"At $\gamma = 10^6$ the errors stall on the finest meshes. The authors note that a "
-        "tighter tolerance for Newton's method mends this.",
-        "We agree. The printed values are those of a Newton iterate that meets their "
-        "residual test; converged, dG1 is as accurate as dG2.",
-        ["chen-li.table5.erratum.*", "chen-li.table5.converged.*"],
     ),
 )

@@ -1,4 +1,4 @@
-"""Misprints, each beside its correction. Those of Table 5 are with that table."""
+"""Misprints, each beside its correction."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -63,7 +63,7 @@ def _has_dofs(count: int, _: Run) -> Verdict:
 
 
 def claims() -> Iterator[Claim]:
-    yield GRESHO.erratum(
+    yield GRESHO.damage(
         "constants",
         "The pressure is continuous with the printed constant 5.2 - 4 log 0.4.",
         partial(_pressure_is_continuous, "printed"),
@@ -102,13 +102,13 @@ def _kovasznay_domain() -> Iterator[Claim]:
     printed = next(row["velocity_l2"] for row in ROWS if row["table"] == "2")
     entry = Entry(replace(case, problem=misprinted), "velocity_l2", printed, 1401, "theta=0, k=0")
     wording = "The first entry of Table 2 belongs to the printed domain [-0.5, 0] x [1.5, 2]."
-    yield entry.claim(table(2), "domain.error", "quick", "erratum", wording)
+    yield entry.claim(table(2), "domain.error", "quick", "control", wording)
 
 
 def _final_time() -> Iterator[Claim]:
     """At the longest step the time error outweighs that of a much coarser mesh."""
     printed = next(r["velocity_l2"] for r in ROWS if (r["k"], r["dt"]) == ("2", "0.08"))
-    for role, t_end in (("erratum", 0.8), ("claim", 0.4)):
+    for role, t_end in (("damage", 0.8), ("claim", 0.4)):
         case = setups.decaying_vortex(setups.scheme("dG2", 2, theta=1.0), 10, 0.08, t_end)
         yield Entry(case, "velocity_l2", printed, None, "k=2", "dt").claim(
             replace(table(3), kind="comparison"),

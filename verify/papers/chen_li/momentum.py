@@ -15,7 +15,7 @@ from verify.checks.structure import conserves_momentum, loses_energy
 from verify.draw import methods as drawn
 from verify.draw.cases import drifting_cases
 from verify.judge.identity import vanishes
-from verify.judge.verdict import Verdict, all_of
+from verify.judge.verdict import Outcome, Verdict, all_of, decided
 from verify.measure.balances import kinetic_energy
 from verify.measure.case import Case
 from verify.measure.histories import history
@@ -67,6 +67,11 @@ def _loses_energy_only(case: Case) -> Verdict:
     return all_of([loses_energy(case), _only_the_walls_turn_it(case)])
 
 
+def _loses_momentum(case: Case) -> Verdict:
+    kept = conserves_momentum(case)
+    return kept if kept.outcome is Outcome.ERROR else decided(not kept.confirmed, kept.summary)
+
+
 def claims() -> Iterator[Claim]:
     for dim in (2, 3):
         hdiv = drawn.hdiv_dg(dim)
@@ -75,13 +80,13 @@ def claims() -> Iterator[Claim]:
             f"In {dim}D, on a periodic box with a mean flow, only the force changes the momentum.",
             for_all(drifting_cases(hdiv, dim), conserves_momentum, 4 if dim == 2 else 1),
             profile=quick_if(dim == 2),
-        )
+        ).under("the box is periodic, since between the theorem's walls the momentum is always 0")
         yield THEOREM.claim(
             f"angular.{dim}d",
             f"In {dim}D only the torque of the walls changes the angular momentum.",
             for_all(inviscid(hdiv, dim), _only_the_walls_turn_it, 6 if dim == 2 else 2),
             profile=quick_if(dim == 2),
-        )
+        ).under("the torque is kept; the theorem assumes rest near the walls, where it is 0")
     yield THEOREM.control(
         "lowest-order",
         "The angular balance also holds for RT with k = 0, whose space has no rotation.",
@@ -102,9 +107,14 @@ def claims() -> Iterator[Claim]:
             f"{method} conserves linear momentum on a periodic box. The paper says it does not.",
             properties.momentum_conservation(st.just(method)),
         )
+    yield DISCONTINUOUS.differs(
+        "dg2-emac",
+        "Like every dG scheme, dG2 at theta = -1 fails to conserve linear momentum. Checked on a "
+        "periodic box, which the paper, with its walls, may not mean to include.",
+        for_all(drifting_cases(st.just(DG2(theta=-1.0, gamma=1.0))), _loses_momentum, 2),
+    )
     yield DISCONTINUOUS.claim(
         "dg2-emac",
-        "An exception that the paper does not mention: at theta = -1, dG2 is in conservation form, "
-        "and conserves linear momentum on a periodic box.",
+        "At theta = -1, dG2 is in conservation form, and conserves linear momentum there.",
         properties.momentum_conservation(drawn.dg(DG2, theta=(-1.0,))),
     )

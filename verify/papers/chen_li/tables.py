@@ -7,7 +7,6 @@ from functools import partial
 import reference_data
 from verify.checks.claim import Claim, Run, Section, quick_if
 from verify.checks.printed_tables import Entry, table_section
-from verify.judge.printed import judge_printed
 from verify.judge.verdict import Verdict, decided
 from verify.measure.case import Case
 from verify.papers.chen_li import setups
@@ -15,6 +14,12 @@ from verify.papers.chen_li import setups
 ROWS = reference_data.load("chen_li_drapaca_cimbala_2021")
 # Tables 1 and 2 transpose two digits; see the erratum.
 _CORRECTED_DOFS = {"22041": "22401"}
+_KOVASZNAY = "the domain is [-0.5, 1.5] x [0, 2], and not the printed one"
+_CONVENTIONS = {
+    "2": _KOVASZNAY,
+    "3": "T is 0.4 and not the printed 0.8, and the domain is [-0.5, 0.5]^2",
+    "5": _KOVASZNAY,
+}
 
 
 def table(number: int | str) -> Section:
@@ -53,13 +58,15 @@ def claims() -> Iterator[Claim]:
     for (number, name), entry in entries.items():
         k, n = entry.case.method.order - 1, entry.case.mesh.n
         if not isinstance(entry.case, setups.StoppedByResidual):
-            yield entry.claim(table(number), name, _profile(number, name, k, n))
+            claim = entry.claim(table(number), name, _profile(number, name, k, n))
+            yield claim.under(_CONVENTIONS[number]) if number in _CONVENTIONS else claim
             continue
         statement = (
             f"At {entry.series}, n={n}, Newton's iteration from zero, stopped at a relative "
             f"residual of 1e-10, leaves the error {entry.printed}."
         )
-        yield entry.claim(table(number), name, _profile(number, name, k, n), statement=statement)
+        claim = entry.claim(table(number), name, _profile(number, name, k, n), statement=statement)
+        yield claim.under(_CONVENTIONS[number])
         if number == "5" and n >= 40:
             yield from _stalled(name, entry)
     first = entries["2", "theta0.k0.n10"]
@@ -73,25 +80,18 @@ def _stalled(name: str, entry: Entry) -> Iterator[Claim]:
     consistent = replace(converged, method=setups.scheme("dG2", converged.method.order - 1, 1.0))
     place = f"At {entry.series}, n={entry.case.mesh.n}, the converged error"
     profile = "full" if (converged.method.order, converged.mesh.n) == (1, 40) else "paper"
-    yield table(5).claim(
-        name,
-        f"{place} is the printed {entry.printed}.",
-        partial(_has_error, converged, entry.printed),
-        role="erratum",
-        profile=profile,
-        cases=(converged,),
+    yield (
+        replace(table(5), kind="comparison")
+        .claim(
+            f"converged.{name}",
+            f"{place} is within 1 % of that of dG2, the consistent scheme of Table 2. So the "
+            f"printed {entry.printed} comes from Newton's tolerance, as the paper suspects.",
+            partial(_have_one_error, converged, consistent),
+            profile=profile,
+            cases=(converged, consistent),
+        )
+        .under(_KOVASZNAY)
     )
-    yield replace(table(5), kind="comparison").claim(
-        f"converged.{name}",
-        f"{place} is within 1 % of that of dG2, the consistent scheme of Table 2.",
-        partial(_have_one_error, converged, consistent),
-        profile=profile,
-        cases=(converged, consistent),
-    )
-
-
-def _has_error(case: Case, printed: str, run: Run) -> Verdict:
-    return judge_printed(printed, run.solved[case].errors.velocity_l2)
 
 
 def _have_one_error(case: Case, other: Case, run: Run) -> Verdict:

@@ -36,10 +36,15 @@ def _taylor_hood(k: int, stress: str, delta: float = 0.0) -> Method:
 
 
 def _bdm(k: int, stress: str, zeta: float = 0.5) -> Method:
-    """The tables were computed with no facet terms on the periodic seam; see the control."""
+    """The tables were computed with no facet terms on the periodic seam."""
     # (4.4) drops the dilatation, which is zero for these velocities.
     stress = "symmetric" if stress == "full" else stress
     return HdivDG(order=k + 1, stress=stress, zeta=zeta, seam_terms=False)
+
+
+def _as_computed(claim: Claim) -> Claim:
+    on_seams = any(isinstance(c, Case) and isinstance(c.method, HdivDG) for c in claim.cases)
+    return claim.under("there are no facet terms on the periodic seam") if on_seams else claim
 
 
 def _table(number: str) -> Section:
@@ -68,20 +73,22 @@ def claims() -> Iterator[Claim]:
         for field, norm in _NORMS.items():
             entry = Entry(case, norm, row[norm], int(row["dofs"]), f"{label}, k={k}")
             first_entries.setdefault(table, entry)
-            yield entry.claim(_table(table), f"{column}.k{k}.n{n}.{field}", _profile(column, k, n))
+            name = f"{column}.k{k}.n{n}.{field}"
+            yield _as_computed(entry.claim(_table(table), name, _profile(column, k, n)))
     yield from _controls(first_entries)
     for (table, column, k), cases in columns.items():
         if (column, k) == ("delta0", 3):
             # These rates come down from above, and have not settled on the paper's four meshes.
             cases.append(_case(cases[0].method, 64))
-        yield RATES.claim(
+        rates = RATES.claim(
             f"table{table}.{column}.k{k}",
             f"In Table {table} ({column}, k={k}) the velocity has order {k + 2} or more, and the "
-            f"pressure {k + 1} or more.",
+            f"pressure {k + 1} or more." + " A mesh with n=64 is added." * (len(cases) > 4),
             partial(has_orders, cases, {"velocity_l2": k + 2, "pressure_l2": k + 1}),
             profile="paper",
             cases=tuple(cases),
         )
+        yield _as_computed(rates)
     yield from _comparisons()
 
 
@@ -94,7 +101,8 @@ def _controls(first_entries: dict[str, Entry]) -> Iterator[Claim]:
         entry = first_entries[table]
         case = replace(entry.case, method=replace(entry.case.method, **change))
         statement = f"The first entry of Table {table} is also what comes out with {wording}."
-        yield replace(entry, case=case).claim(_table(table), name, "quick", "control", statement)
+        role = "differs" if name == "seam-terms" else "control"
+        yield replace(entry, case=case).claim(_table(table), name, "quick", role, statement)
 
 
 def _comparisons() -> Iterator[Claim]:
@@ -102,8 +110,9 @@ def _comparisons() -> Iterator[Claim]:
         cases = [(_case(better, 10), _case(worse, 10)) for better, worse in pairs]
         flat = tuple(case for pair in cases for case in pair)
         check = partial(_is_more_accurate, cases)
-        return COMPARISONS.claim(
-            name, f"At n=10, {statement}.", check, role=role, cases=flat, profile="full"
+        wording = f"At n=10, {statement}."
+        return _as_computed(
+            COMPARISONS.claim(name, wording, check, role=role, cases=flat, profile="full")
         )
 
     degrees = (1, 2, 3)

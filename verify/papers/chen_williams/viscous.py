@@ -184,7 +184,7 @@ def claims() -> Iterator[Claim]:
             f"{dim}d",
             f"In {dim}D the bound (7.1) holds at every step of the midpoint rule.",
             for_all(_forced_cases(hdiv | conforming, dim), _energy_is_bounded, few),
-        )
+        ).under("the theorem is for continuous time, and its integrals are taken by that rule")
     yield GRAD_DIV.control(
         "free-boundary",
         "(5.6) also holds when u is not zero on the boundary.",

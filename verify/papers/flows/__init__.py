@@ -9,6 +9,7 @@ from verify.papers.flows import (
     open_cylinder,
     porous,
     step,
+    viscous_gresho,
 )
 
 PAPER = Paper(
@@ -26,14 +27,25 @@ PAPER = Paper(
         Statement(channel_cylinder.STREET.source, "Chen et al. (2021), section 5.5."),
         Statement(open_cylinder.OPEN.source, "Montlaur (2009), section 3.2.3 and Table 3.6."),
         Statement(gresho.INVISCID.source, "Chen et al. (2021), section 5.1."),
-        Statement(gresho.VISCOUS.source, "Chen and Williams (2020), section 8, with nu = 5e-6."),
+        Statement(
+            viscous_gresho.VISCOUS.source, "Chen and Williams (2020), section 8, with nu = 5e-6."
+        ),
         Statement(porous.POROUS.source, "Montlaur (2009), section 2.3.4."),
         Statement(beyond.EIGENVALUE.source, "The slowest mode of Stokes flow in a square."),
         Statement(beyond.BELTRAMI.source, "An exact solution that varies along all three axes."),
     ),
     tuple(
         claim
-        for flow in (cavity, step, channel_cylinder, open_cylinder, gresho, porous, beyond)
+        for flow in (
+            cavity,
+            step,
+            channel_cylinder,
+            open_cylinder,
+            gresho,
+            viscous_gresho,
+            porous,
+            beyond,
+        )
         for claim in flow.claims()
     ),
 )

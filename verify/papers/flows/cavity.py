@@ -9,8 +9,10 @@ import numpy as np
 import reference_data
 from verify.checks.claim import Claim, Run, Section
 from verify.checks.long_run import Record
-from verify.judge.verdict import Verdict, all_of, decided
+from verify.judge.margin import below
+from verify.judge.verdict import Curve, Verdict, all_of, decided
 from verify.measure.case import Case
+from verify.measure.flow_features import Snapshot
 from verify.methods.base import Method
 from verify.methods.discontinuous import DG1
 from verify.methods.hdg import HdivHDG
@@ -19,10 +21,12 @@ from verify.methods.ipm import IPM
 from verify.methods.labeur_wells import LabeurWells
 from verify.methods.lifted import CDG
 from verify.methods.taylor_hood import TaylorHood
+from verify.papers.flows.drawing import pictures
 from verify.papers.flows.evidence import agrees, trace
 from verify.papers.flows.long_runs import CENTRE_LINE, CavitySweep
 from verify.problems.domain import Domain
 from verify.problems.flows import cavity, graded_square
+from verify.problems.meshed import tensor_domain
 from verify.problems.meshes import MeshSpec
 
 LID = Section("flows.cavity", "Cavity", "benchmark")
@@ -38,18 +42,28 @@ _EDDIES = {
 _BOUNDS = "within 0.02 of Ghia's profiles, and within 1e-3 of Botella and Peyret's extrema"
 
 
-def _against_ghia(record: Record, reynolds: int, theirs: int) -> Verdict:
-    gaps, curves = [], []
+def _gaps_to_ghia(record: Record, reynolds: int, theirs: int) -> list[Curve]:
+    curves = []
     for name, place in (("u", "y"), ("v", "x")):
         rows = reference_data.load(f"ghia1982_{name}")
         rows = [r for r in rows if int(r["Re"]) == theirs and r.get("misprint", "0") == "0"]
         at, published = (np.array([float(row[key]) for row in rows]) for key in (place, name))
         gap = np.interp(at, CENTRE_LINE, record.series[f"{name} at Re={reynolds}"]) - published
-        gaps.append(abs(gap).max())
         label = f"{name}, Re={reynolds}"
         curves.append(trace(label, at.tolist(), gap.round(5).tolist(), "y or x", "less Ghia's"))
-    finding = f"Re={reynolds}: at most {max(gaps):.4f} from Ghia"
-    return replace(decided(np.max(gaps) <= _GHIA, finding), curves=curves)
+    return curves
+
+
+def _against_ghia(
+    record: Record, reynolds: int, theirs: int, finer: Record | None = None
+) -> Verdict:
+    def largest(curves: list[Curve]) -> float:
+        return float(np.abs([gap for curve in curves for gap in curve.y]).max())
+
+    curves = _gaps_to_ghia(record, reynolds, theirs)
+    refined = largest(_gaps_to_ghia(finer, reynolds, theirs)) if finer else None
+    verdict = below(f"Re={reynolds}: from Ghia", largest(curves), _GHIA, refined)
+    return replace(verdict, curves=curves)
 
 
 def _botella(reynolds: int, computed: dict[str, float]) -> dict[str, tuple[float, float]]:
@@ -67,9 +81,9 @@ def _against_botella(record: Record, reynolds: int, theirs: int) -> Verdict:
     return agrees(named, _BOTELLA, relative=False)
 
 
-def _matches(sweep: CavitySweep, run: Run) -> Verdict:
-    record = run.recorded[sweep]
-    parts = [_against_ghia(record, each, each) for each in sweep.reynolds]
+def _matches(sweep: CavitySweep, run: Run, finer: CavitySweep | None = None) -> Verdict:
+    record, refined = run.recorded[sweep], run.recorded[finer] if finer else None
+    parts = [_against_ghia(record, each, each, refined) for each in sweep.reynolds]
     # They have no values at Re = 400.
     parts += [_against_botella(record, each, each) for each in sweep.reynolds if each != 400]
     return replace(all_of(parts), pictures=record.pictures)
@@ -106,6 +120,20 @@ def _vortex_sinks(sweep: CavitySweep, run: Run) -> Verdict:
         ),
     ]
     return replace(all_of(parts), pictures=record.pictures)
+
+
+def _has_corner_eddies(_: Run) -> Verdict:
+    problem = cavity(1, tensor_domain(np.linspace(0, 0.7, 8), np.linspace(0, 1, 11)))
+    problem = replace(problem, equations=replace(problem.equations, kind="stokes"))
+    flow = Snapshot.steady(Case(IPM(order=4, gamma=20.0), problem, MeshSpec(1)))
+    x = np.linspace(0.01, 0.69, 69)
+    u = flow.along(flow.fields.u.value[0], x, 0.02)
+    left, middle, right = u[x < 0.2].max(), u[len(x) // 2], u[x > 0.5].max()
+    seen = f"near the floor u is {middle:.1e} in the middle, and up to {left:.1e} and {right:.1e}"
+    verdict = decided(
+        middle < 0 < min(left, right) and max(left, right) < 0.01, f"{seen} beside it"
+    )
+    return replace(verdict, pictures=pictures(flow, "0.7 x 1", [0.0, 0.7, 0.0, 1.0]))
 
 
 def _graded(method: Method, n: int, reynolds: tuple[int, ...], drawn: bool = False) -> CavitySweep:
@@ -146,14 +174,16 @@ def _lid_claims() -> Iterator[Claim]:
         IPM(order=4),
     )
     sweeps = [_graded(method, 14, (100, 400, 1000), isinstance(method, DG1)) for method in methods]
+    # At Re = 1000 Ghia's own error takes up most of the bound, so a finer run must settle it.
+    finer = _graded(TaylorHood(order=4), 20, (100, 400, 1000))
     for sweep in sweeps:
         yield LID.claim(
             sweep.case.method.name,
             f"At Re = 100, 400 and 1000, {sweep.case.method} on 14 x 14 graded squares is "
             f"{_BOUNDS}.",
-            partial(_matches, sweep),
+            partial(_matches, sweep, finer=finer),
             profile="full",
-            cases=(sweep,),
+            cases=(sweep, finer),
         )
     for role, index in (("claim", 2), ("control", 1)):
         yield LID.claim(
@@ -202,3 +232,9 @@ def _ramped_claims() -> Iterator[Claim]:
 def claims() -> Iterator[Claim]:
     yield from _lid_claims()
     yield from _ramped_claims()
+    yield LID.claim(
+        "rectangle",
+        "In Stokes flow in the 0.7 x 1 cavity of Montlaur's first article (IPM, 140 cells, k = 4, "
+        "gamma = 20), a weak eddy in each lower corner turns against the main vortex.",
+        _has_corner_eddies,
+    )

@@ -8,6 +8,7 @@ import numpy as np
 
 import reference_data
 from verify.checks.claim import Claim, Run, Section
+from verify.judge.margin import above
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.case import Case
 from verify.measure.flow_features import Snapshot
@@ -97,7 +98,7 @@ def _has_a_street(history: CylinderHistory, drawn: bool, run: Run) -> Verdict:
     early, late = map(_reversals, lines.values())
     finding = f"the cross flow behind the cylinder turns {early} times at t=2, and {late} at t=6"
     return replace(
-        decided(early == 0 and late >= 6, finding),
+        Verdict(all_of([decided(early == 0, ""), above("", late, 6)]).outcome, finding),
         curves=[
             trace(f"t={t}", record.series["x"], v, "x", "v at y=0.2") for t, v in lines.items()
         ],
@@ -136,8 +137,8 @@ def claims() -> Iterator[Claim]:
             cases=(history,),
         )
     for name, role, profile, order, stepper, dt in (
-        ("coarse", "claim", "full", 2, "midpoint", 0.02),
-        ("fine", "claim", "paper", 3, "midpoint", 0.01),
+        ("coarse", "measured", "full", 2, "midpoint", 0.02),
+        ("fine", "claim", "full", 3, "midpoint", 0.01),
         ("bdf1", "control", "full", 2, "bdf1", 0.1),
     ):
         history, setting = _pulse(DG1(order=order), 20, stepper, dt, (2, 3, 5, 6))
@@ -149,4 +150,4 @@ def claims() -> Iterator[Claim]:
             role=role,
             profile=profile,
             cases=(history,),
-        )
+        ).under("the mesh, the degree and the count of vortices are ours")

@@ -1,10 +1,12 @@
 """Benchmark values against published ones."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from verify.judge.margin import below
 from verify.judge.picture import Picture
-from verify.judge.verdict import Curve, Value, Verdict, decided
+from verify.judge.verdict import Curve, Outcome, Value, Verdict, all_of, decided
 
 
 def agrees(
@@ -14,11 +16,15 @@ def agrees(
 ) -> Verdict:
     """Each pair is the computed value and the published one."""
     rows: list[dict[str, Value]] = []
-    findings, holds = [], True
+    findings, judged = [], []
     for name, (computed, published) in pairs.items():
         deviation = (computed - published) / (abs(published) if relative else 1)
         allowed = tolerance[name] if isinstance(tolerance, Mapping) else tolerance
-        holds &= bool(abs(deviation) <= allowed)
+        judged.append(
+            below(name, abs(deviation), allowed)
+            if math.isfinite(deviation)
+            else decided(False, name)
+        )
         rows.append(
             {
                 "quantity": name,
@@ -29,9 +35,9 @@ def agrees(
             }
         )
         findings.append(f"{name} {computed:.6g} ({deviation:+.1e})")
-    verdict = decided(holds, ", ".join(findings))
-    verdict.table.extend(rows)
-    return verdict
+    outcome = all_of(judged).outcome
+    findings += ["within a tenth of our own tolerance"] * (outcome is Outcome.INCONCLUSIVE)
+    return Verdict(outcome, ", ".join(findings), table=rows)
 
 
 def within(name: str, value: float, low: float, high: float) -> Verdict:

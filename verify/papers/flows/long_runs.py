@@ -1,5 +1,6 @@
 """What is noted down during each benchmark flow."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import ngsolve as ng
@@ -15,6 +16,7 @@ from verify.methods.assembly import integrate
 from verify.papers.flows.drawing import pictures, speed_picture
 from verify.problems.cylinders import SIDE
 from verify.problems.meshed import MeshedDomain
+from verify.problems.triangulation import Floats
 
 CENTRE_LINE = np.linspace(0, 1, 2001)
 _STEP_HEIGHT = 0.5
@@ -65,9 +67,20 @@ class StepSweep(Sweep):
             },
         )
         if reynolds == 800:
+            record.series["dividing streamline"] = _dividing_streamline(flow)
             record.pictures.extend(
                 pictures(flow, f"k={self.case.method.order}, Re=800", [0, 12, 0, 1])
             )
+
+
+def _dividing_streamline(flow: Snapshot) -> list[float]:
+    """Where it crosses the paper's first row of vertices below the top wall."""
+    x = np.linspace(1, 14, 261)
+    inside, on_wall = (flow.along(flow.stream_function, x, y) for y in (1 - 1 / 30, 1.0))
+    excess = inside - on_wall
+    before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
+    places = x[before] - excess[before] * np.diff(x)[before] / np.diff(excess)[before]
+    return list(map(float, places / _STEP_HEIGHT))
 
 
 @dataclass(frozen=True)
@@ -95,6 +108,35 @@ class VortexHistory(History):
     def label(self) -> str:
         flux = "upwind" if getattr(self.case.method, "zeta", 0) else "central"
         return f"{flux}, k={self.case.method.order - 1}"
+
+
+class _Ruined(Exception):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class VortexUntilRuined(VortexHistory):
+    """It ends early, with a picture, once the energy has grown by this share."""
+
+    most_gain: float
+
+    def advance(
+        self, leg: tuple[float, float, int], states: list[Floats], record: Record
+    ) -> list[Floats]:
+        with suppress(_Ruined):
+            return states if self._is_ruined(record) else super().advance(leg, states, record)
+        return states
+
+    def observe(self, moment: Moment, record: Record) -> None:
+        super().observe(moment, record)
+        if self._is_ruined(record):
+            label = f"{self.label}, t={moment.time:g}"
+            record.pictures.append(speed_picture(moment.flow, label, [-0.5, 0.5, -0.5, 0.5]))
+            raise _Ruined
+
+    def _is_ruined(self, record: Record) -> bool:
+        energies = record.series.get("energy", [0.0])
+        return energies[-1] > (1 + self.most_gain) * energies[0]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,8 +21,9 @@ from verify.solve.steppers import Stepping
 
 OPEN = Section("flows.cylinder.open-stream", "Cylinder in an open stream", "benchmark")
 
-# Table 3.6, for the three-stage scheme.
-_STROUHAL = 0.1678
+# Table 3.6, for the schemes of three stages and of two.
+_STROUHAL, _WITH_TWO_STAGES = 0.1678, 0.170
+_OURS = "the domain and the mesh are ours, since the thesis gives none"
 # The flow is judged over this last stretch of time.
 _WINDOW = 20
 # A swing of the force, relative to the drag, below which the flow counts as steady.
@@ -65,7 +66,7 @@ def _settles(history: CylinderHistory, separates: bool, run: Run) -> Verdict:
     return replace(all_of(parts), pictures=_labelled(history, run))
 
 
-def _sheds(history: CylinderHistory, run: Run) -> Verdict:
+def _sheds(history: CylinderHistory, run: Run, strouhal: float = _STROUHAL) -> Verdict:
     record, (t, drag, lift) = run.recorded[history], _last(history, run)
     lift = lift - (lift.max() + lift.min()) / 2
     rising = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0))
@@ -75,7 +76,7 @@ def _sheds(history: CylinderHistory, run: Run) -> Verdict:
     elif len(periods) < 2 or np.ptp(periods) > 0.01 * periods.mean():
         verdict = Verdict(Outcome.INCONCLUSIVE, "the flow is not periodic yet; run it for longer")
     else:
-        verdict = agrees({"Strouhal number": (1 / periods.mean(), _STROUHAL)}, 0.03)
+        verdict = agrees({"Strouhal number": (1 / periods.mean(), strouhal)}, 0.03)
     lifts = [2 * force for force in record.series["lift"]]
     curve = trace("lift", record.series["t"], lifts, "t", "coefficient")
     return replace(verdict, curves=[curve], pictures=_labelled(history, run))
@@ -121,7 +122,15 @@ def claims() -> Iterator[Claim]:
                 check,
                 profile=profile,
                 cases=(histories[reynolds],),
-            )
+            ).under(_OURS)
+    yield OPEN.claim(
+        "two-stages",
+        "With radau2 at dt = 0.25 and k = 3, the Strouhal number at Re = 100 is within 3 % of the "
+        "0.170 that Table 3.6 has for two stages. That bound cannot tell it from 0.1678.",
+        partial(_without_pictures, partial(_sheds, coarse[100], strouhal=_WITH_TWO_STAGES)),
+        profile="full",
+        cases=(coarse[100],),
+    ).under(_OURS)
     for name, statement, history, check in (
         (
             "re40",

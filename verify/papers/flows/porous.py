@@ -54,4 +54,4 @@ def claims() -> Iterator[Claim]:
             f"{block}, IPM carries the inflow through every section, and more of it along each "
             "wall than down the middle.",
             partial(_porous, voids),
-        )
+        ).under("the viscosity, the flux and the mesh are ours")

@@ -1,5 +1,6 @@
 """Sections 7.1 and 7.2: Stokes flow with a source, and Kovasznay flow."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,8 +9,9 @@ from hypothesis import strategies as st
 from verify.checks import properties
 from verify.checks.accuracy import converges_in_space, has_orders
 from verify.checks.claim import Check, Claim, Run, Section, quick_if
+from verify.judge import margin
 from verify.judge.identity import vanishes
-from verify.judge.verdict import Curve, Verdict, all_of, decided
+from verify.judge.verdict import Curve, Verdict, all_of
 from verify.measure.case import Case
 from verify.methods.base import Method
 from verify.methods.labeur_wells import LabeurWells
@@ -48,7 +50,9 @@ def _divergence_ratio(above: Method, below: Method, low: float, high: float, run
     ]
     ratios = [first / second for first, second in zip(*errors, strict=True)]
     listed = ", ".join(f"{ratio:.3g}" for ratio in ratios)
-    verdict = decided(low <= min(ratios) and max(ratios) <= high, f"ratios at n=4, 8, 16: {listed}")
+    judged = [margin.above("", min(ratios), low)]
+    judged += [margin.below("", max(ratios), high)] * math.isfinite(high)
+    verdict = Verdict(all_of(judged).outcome, f"ratios at n=4, 8, 16: {listed}")
     for method, values in zip((above, below), errors, strict=True):
         verdict.curves.append(Curve(str(method), [1 / n for n in _SIZES], values, y_label="e_div"))
     return verdict

@@ -4,6 +4,7 @@ from verify.checks.claim import Paper, Statement
 from verify.papers.lederer import (
     accuracy,
     bdm,
+    bounds,
     inequalities,
     nonlinear,
     operators,
@@ -77,8 +78,8 @@ PAPER = Paper(
         Statement("Theorem 22", "With given fluxes on outflow sides only, the form is coercive."),
         Statement(
             "Section 3.2, the Peclet number",
-            "Galerkin's method needs a small mesh Peclet number, and the stabilised ones do not. "
-            "The notes' P_h is twice the Pe used here.",
+            "Galerkin's method needs a small mesh Peclet number. The bound on overshoots is ours, "
+            "and the notes' P_h is twice the Pe used here.",
         ),
         Statement("Lemma 20, Section 3.2.2", "SUPG and least squares are coercive for every nu."),
         Statement("Sections 3.2.1-3.2.4, accuracy", "The scalar methods are exact, and converge."),
@@ -98,8 +99,7 @@ PAPER = Paper(
         Statement("Section 4.2, fractional theta", "It has second order, and is A-stable."),
         Statement(
             "Section 4.2.1, split theta",
-            "Splitting separates the constraint from convection. The notes state no order for it; "
-            "it is measured against the second order of the scheme that it splits.",
+            "Splitting separates the constraint from convection. The notes state no order for it.",
         ),
         Statement("(4.8), Remark 16", "Explicit convection gives a scheme of first order."),
         Statement("Section 4.2.1, projections", "A projection in H(div) leaves no divergence."),
@@ -114,6 +114,7 @@ PAPER = Paper(
             bdm,
             poisson,
             nonlinear,
+            bounds,
             transport,
             upwinding,
             time_schemes,

@@ -1,4 +1,4 @@
-"""The errata in words, for the report. Each rests on claims with the role `erratum`."""
+"""Errata and damage in words, for the report. Each rests on one refuted claim."""
 
 from verify.judge.erratum import IN_THE_TEXT, UNDECIDED, Erratum
 
@@ -8,7 +8,7 @@ ERRATA = (
         UNDECIDED,
         r"The penalty term $\alpha k^2 h^{-1} u_D v$ stands under the minus sign of the sum.",
         "The exact solution satisfies the method only if that term is added.",
-        ["lederer.interior-penalty.erratum.load", "lederer.interior-penalty.form.consistent"],
+        ["lederer.interior-penalty.damage.load", "lederer.interior-penalty.form.consistent"],
     ),
     Erratum(
         "Section 3.2, the boundary layer",
@@ -42,18 +42,11 @@ ERRATA = (
         ["lederer.bdf2.*order"],
     ),
     Erratum(
-        "Section 4.2.1, the second step of the split theta scheme",
-        IN_THE_TEXT,
-        r"Convection has the weights $\beta$ and $\alpha$ of the viscous term.",
-        r"The order is then 1. It is 2 if convection is wholly implicit in this step.",
-        ["lederer.split-theta.erratum.step2", "lederer.split-theta.order"],
-    ),
-    Erratum(
         "Section 4.2.1, the third step of the split theta scheme",
         UNDECIDED,
         r"Convection has the weight $\tau$.",
         r"The scheme then does not converge. It needs $\theta \tau$, as in the first step.",
-        ["lederer.split-theta.erratum.step3", "lederer.split-theta.order"],
+        ["lederer.split-theta.damage.step3", "lederer.split-theta.order"],
     ),
     Erratum(
         "(4.8), the load of IMEX",

@@ -118,6 +118,7 @@ def _table() -> Iterator[Claim]:
         )
         expected = {"velocity_h1": order, "pressure_l2": order}
         claim = _orders_claim(TABLE, name, method, expected, wording)
+        claim = claim.under("the row is matched by its degrees, since our copy has lost its name")
         yield replace(claim, profile="full") if name == "stabilised-p2-p2" else claim
     wording = "With k_V = 2, p2-p0 has order 2 for the velocity's gradient, whatever k_Q is."
     yield _orders_claim(TABLE, "p2-p0", P2P0(), {"velocity_h1": 2}, wording, role="control")
@@ -192,7 +193,7 @@ def claims() -> Iterator[Claim]:
             f"With E_u and E_p the least errors that the spaces allow, the gradient error e is at "
             f"most {terms}, and the pressure error at most (1 + 1/beta) E_p + nu e / beta.",
             for_all(_walled_stokes(), partial(_is_near_best, with_pressure), examples=4),
-        )
+        ).under("the viscous form is nu (grad u, grad v), and the constants are the proofs' for it")
     yield from _table()
     yield from _corner()
     yield from _viscosity()

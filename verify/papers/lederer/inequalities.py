@@ -14,10 +14,15 @@ from verify.draw.methods import taylor_hood
 from verify.draw.samples import Sample, samples
 from verify.draw.scalars import as_samples, scalar_cases
 from verify.judge.identity import not_positive
+from verify.judge.infsup import judge_scaling
 from verify.judge.verdict import Verdict, decided
-from verify.measure.spectra import least_ratio, on_velocities, ratio_range
+from verify.measure.spectra import at_rest, least_ratio, on_velocities, ratio_range
 from verify.methods.scalar.penalised import ScalarDG
+from verify.methods.taylor_hood import TaylorHood
 from verify.methods.terms import inner, tau
+from verify.problems.domain import Domain
+from verify.problems.meshes import MeshSpec
+from verify.solve.system import System
 
 INVERSE = Section("lederer.theorem1", "Theorem 1", "coercivity")
 KORN = Section("lederer.theorem6", "Theorem 6", "coercivity")
@@ -46,6 +51,22 @@ def _korn_holds(sample: Sample) -> Verdict:
     )
     least = least_ratio(strain - gradient / 2, gradient + mass)
     return not_positive("shortfall of |eps(u)|^2 below |grad u|^2 / 2", -least, 1.0)
+
+
+def _korn_constant_is_bounded(sides: tuple[str, ...], _: Run) -> Verdict:
+    """With the velocity zero on these sides. On none, the theorem adds its L2 norm."""
+    problem = at_rest(Domain.unit())
+    problem = problem.with_boundary({s: "traction" for s in problem.domain.sides if s not in sides})
+    sizes, constants = (2, 4, 8), []
+    for n in sizes:
+        system = System(TaylorHood(), problem, MeshSpec(n))
+        s, u, v = system.bilinear, system.trial.u, system.test.u
+        mass = u.value * v.value * (not sides)
+        integrands = (inner(tau(u, "symmetric"), v.grad) / 2, inner(u.grad, v.grad))
+        matrices = (on_velocities(system, system.assemble(s.cells(i + mass))) for i in integrands)
+        constants.append(least_ratio(*matrices) ** 0.5)
+    listed = ", ".join(f"{constant:.3f}" for constant in constants)
+    return Verdict(judge_scaling([1 / n for n in sizes], constants)[0], f"least ratios {listed}")
 
 
 def _kernel_is_rigid(stress: str, _: Run) -> Verdict:
@@ -78,6 +99,15 @@ def claims() -> Iterator[Claim]:
             name,
             f"{place}, |eps(u)|^2 is at least |grad u|^2 / 2.",
             for_all(samples(taylor_hood(order=(2, 3)), wall=wall), _korn_holds, examples=3),
+        )
+    for name, sides, statement in (
+        ("one-wall", ("left",), "With a wall on one side only, |eps(u)| / |grad u|"),
+        ("free", (), "With no wall, and |u|^2 added to both, |eps(u)|^2 / |grad u|^2"),
+    ):
+        yield KORN.claim(
+            name,
+            f"{statement} stays away from zero as the mesh is refined.",
+            partial(_korn_constant_is_bounded, sides),
         )
     for make, stress, tensor in (
         (KERNEL.claim, "symmetric", "strain"),

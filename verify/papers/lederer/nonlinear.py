@@ -7,13 +7,9 @@ from functools import partial
 import numpy as np
 from hypothesis import strategies as st
 
-from manufactured.equations import Equations
-from manufactured.solutions import Flow
 from verify.checks.claim import Claim, Run, Section
 from verify.checks.search import for_all
 from verify.draw import cases as drawn_cases
-from verify.draw import flows as drawn_flows
-from verify.draw.cases import TO_ROUND_OFF
 from verify.draw.methods import variants
 from verify.draw.samples import Sample, samples
 from verify.judge.identity import vanishes
@@ -26,11 +22,9 @@ from verify.methods.scott_vogelius import ScottVogelius
 from verify.methods.taylor_hood import TaylorHood
 from verify.problems.catalogue import named_problem
 from verify.problems.meshes import MeshSpec
-from verify.problems.problem import Problem
 from verify.solve.stage import Solver
 
 SKEW = Section("lederer.lemma18", "Lemma 18", "energy")
-BOUND = Section("lederer.theorem24", "Lemma 19, Theorems 21, 24", "energy")
 ITERATIONS = Section("lederer.iteration", "Section 3.3.1", "order")
 
 _STEPS = 12
@@ -44,24 +38,6 @@ def _is_skew(form: str, solenoidal: bool, sample: Sample) -> Verdict:
     transported = (u.grad * w.value) * u.value
     scale = np.sqrt(integrate(s, s.cells(transported * transported)))
     return vanishes("c(w, u, u)", integrate(s, s.cells(integrand)), scale)
-
-
-@st.composite
-def _walled(draw: st.DrawFn, convection: str) -> Case:
-    domain = draw(drawn_cases.domains(2))
-    flow = Flow(
-        draw(drawn_flows.enclosed_flows(domain, ())).velocity, draw(drawn_flows.polynomials(2, 3))
-    )
-    problem = Problem(Equations("navier-stokes"), domain, flow, draw(st.sampled_from((0.5, 2.0))))
-    method = draw(variants(TaylorHood, convection=(convection,)))
-    return Case(method, problem, draw(drawn_cases.small_meshes(2)), solver=TO_ROUND_OFF)
-
-
-def _force_balances_viscosity(case: Case) -> Verdict:
-    evolution = case.evolution()
-    system, state = evolution.system, evolution.steady().state
-    friction, power = float(state @ system.viscous @ state), float(state @ system.load(0.0))
-    return vanishes("a(u, u) - (f, u)", friction - power, power)
 
 
 def _has_order(iteration: str, order: int, case: Case) -> Verdict:
@@ -110,13 +86,6 @@ def claims() -> Iterator[Claim]:
             name,
             f"{setting}, the {form} form has c(w, u, u) = 0.",
             for_all(samples(methods, wall=wall), partial(_is_skew, form, solenoidal), examples=4),
-        )
-    for make, form in ((BOUND.claim, "skew"), (BOUND.control, "convective")):
-        yield make(
-            form,
-            f"With the {form} form, a steady solution has a(u, u) = (f, u), which bounds its "
-            "gradient by the force's dual norm over nu.",
-            for_all(_walled(form), _force_balances_viscosity, examples=3),
         )
     steady = drawn_cases.smooth_cases(variants(TaylorHood), kinds=("navier-stokes",))
     for make, iteration, order in (

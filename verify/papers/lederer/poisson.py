@@ -150,7 +150,7 @@ def claims() -> Iterator[Claim]:
             for_all(cases, _converges, examples=2),
             profile=quick_if(section is not NITSCHE),
         )
-    yield replace(PENALTY, kind="consistency").erratum(
+    yield replace(PENALTY, kind="consistency").damage(
         "load",
         "The interior penalty form is satisfied by the exact solution if the load's penalty term "
         "has the printed minus sign.",

@@ -56,9 +56,13 @@ class _PrintedBDF2(Stepper):
 
 @dataclass(frozen=True)
 class _PrintedSplit(SplitTheta):
-    """With one of its two misprints."""
+    """With its second or its third step as printed. All that is asked is that it converges."""
 
     part: int = 2
+
+    @property
+    def order(self) -> int:
+        return 1
 
     @property
     def convection_weights(self) -> tuple[float, float, float, float]:
@@ -108,8 +112,8 @@ def _orders() -> Iterator[Claim]:
         (BDF2, "erratum", "order", _PrintedBDF2(), "With the printed term -tau [A + C] u^n, BDF2"),
         (BDF2, "claim", "order", STEPPERS["bdf2"], "With no term in A or C at the old level, BDF2"),
         (FRACTIONAL, "claim", "order", FractionalTheta(), "The fractional theta scheme"),
-        (SPLIT, "erratum", "step2", _PrintedSplit(part=2), "With step 2 as printed, the scheme"),
-        (SPLIT, "erratum", "step3", _PrintedSplit(part=3), "With tau C in step 3, the scheme"),
+        (SPLIT, "claim", "step2", _PrintedSplit(part=2), "With step 2 as printed, the scheme"),
+        (SPLIT, "damage", "step3", _PrintedSplit(part=3), "With tau C in step 3, the scheme"),
         (
             SPLIT,
             "claim",
@@ -117,7 +121,7 @@ def _orders() -> Iterator[Claim]:
             SplitTheta(),
             "With theta' tau C implicit in step 2, and theta tau C in step 3, the scheme",
         ),
-        (IMEX, "erratum", "order", _PrintedImex(), "With the printed load theta tau F, IMEX"),
+        (IMEX, "damage", "order", _PrintedImex(), "With the printed load theta tau F, IMEX"),
         (IMEX, "claim", "order", Imex(), "With the load tau F, IMEX"),
         (PROJECTION, "claim", "chorin", Chorin(), "On a fixed mesh, Chorin's projection"),
     ):

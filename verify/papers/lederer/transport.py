@@ -17,7 +17,8 @@ from verify.checks.search import for_all
 from verify.draw.samples import Sample
 from verify.draw.scalars import as_samples, scalar_cases
 from verify.judge.identity import not_positive
-from verify.judge.verdict import Curve, Verdict, decided
+from verify.judge.margin import above, below
+from verify.judge.verdict import Curve, Verdict, all_of, decided
 from verify.measure.case import Case
 from verify.measure.sampling import at_points
 from verify.measure.spectra import least_ratio
@@ -77,10 +78,8 @@ def _is_streamline_coercive(sample: Sample) -> Verdict:
     return decided(least >= 0.25, f"the least ratio to the norm is {least:.3g}")
 
 
-def _overshoots(
-    method: Method, peclets: tuple[float, ...], cells: int, expected: bool, _: Run
-) -> Verdict:
-    """Above c = x, which bounds the solution. The last cells hold the layer itself."""
+def _overshoots(method: Method, peclets: tuple[float, ...], expected: bool, _: Run) -> Verdict:
+    """Above c = x, which bounds the solution. The last cell holds the layer itself."""
     channel = named_problem("boundary-layer").with_boundary(
         {"bottom": "periodic", "top": "periodic"}
     )
@@ -92,14 +91,14 @@ def _overshoots(
         values = at_points(
             system.bilinear.mesh, system.fields(evolution.steady().state).u.value, points
         )
-        worst.append(float((values[:, 0] - places)[places < 1 - cells / _CELLS].max()))
+        worst.append(float((values[:, 0] - places)[places < 1 - 1 / _CELLS].max()))
         rounded = places.round(4).tolist(), values[:, 0].round(4).tolist()
         curves.append(Curve(f"Pe = {peclet:g}", *rounded, "x", "c", logarithmic=False))
     listed = ", ".join(
         f"{excess:.1e} at Pe={p:g}" for p, excess in zip(peclets, worst, strict=True)
     )
-    holds = all((excess > _VISIBLE) == expected for excess in worst)
-    return replace(decided(holds, f"overshoot {listed}"), curves=curves)
+    judged = all_of((above if expected else below)("", excess, _VISIBLE) for excess in worst)
+    return Verdict(judged.outcome, f"overshoot {listed}", curves=curves)
 
 
 def _has_transport_order(case: Case) -> Verdict:
@@ -108,23 +107,22 @@ def _has_transport_order(case: Case) -> Verdict:
 
 def _oscillation() -> Iterator[Claim]:
     high = (1.2, 5.0, 50.0)
-    for make, name, method, peclets, cells, expected in (
-        (PECLET.claim, "galerkin.low", ScalarGalerkin(), (0.25, 0.5, 1.0), 1, False),
-        (PECLET.claim, "galerkin.high", ScalarGalerkin(), high, 1, True),
-        (PECLET.control, "galerkin", ScalarGalerkin(), high, 2, False),
-        (PECLET.claim, "supg", SUPG(), high, 1, False),
-        (PECLET.claim, "least-squares", LeastSquares(), high, 1, False),
-        (PECLET.claim, "scalar-hdg", ScalarHDG(), high, 1, False),
-        # Where diffusion still counts, its penalty ties the last cell to the one before.
-        (PECLET.control, "scalar-dg", ScalarDG(), high, 1, False),
-        (PECLET.claim, "scalar-dg", ScalarDG(), high, 2, False),
+    for role, name, method, peclets, expected in (
+        ("claim", "galerkin.low", ScalarGalerkin(), (0.25, 0.5, 1.0), False),
+        ("claim", "galerkin.high", ScalarGalerkin(), high, True),
+        ("control", "galerkin", ScalarGalerkin(), high, False),
+        ("claim", "supg", SUPG(), high, False),
+        ("claim", "least-squares", LeastSquares(), high, False),
+        ("claim", "scalar-hdg", ScalarHDG(), high, False),
+        # The notes promise it no such thing. Its penalty ties the last cell to the one before.
+        ("measured", "scalar-dg", ScalarDG(), high, False),
     ):
-        yield make(
+        yield PECLET.claim(
             name,
             f"At Pe = |b| h / (2 nu) = {', '.join(f'{p:g}' for p in peclets)}, {method} overshoots "
-            f"by {'more' if expected else 'less'} than 1 % upstream of the last "
-            f"{'cell' if cells == 1 else 'two cells'}.",
-            partial(_overshoots, method, peclets, cells, expected),
+            f"by {'more' if expected else 'less'} than 1 % upstream of the last cell.",
+            partial(_overshoots, method, peclets, expected),
+            role=role,
         )
 
 

@@ -11,6 +11,7 @@ from hypothesis.strategies import SearchStrategy
 from scipy import linalg
 
 from manufactured.calculus import x, y
+from manufactured.solutions import Scalar
 from verify.checks.claim import Claim, Run, Section, quick_if
 from verify.checks.consistency import is_consistent
 from verify.checks.search import for_all
@@ -118,6 +119,48 @@ def _equals_dg(case: Case) -> Verdict:
     return vanishes("difference", abs(hybrid - plain).max(), abs(plain).max())
 
 
+def _zero_on_walls(case: Case) -> Case:
+    """As the notes assume."""
+    (left, right), (bottom, top) = (map(sp.Rational, each) for each in case.problem.domain.bounds)
+    value = case.problem.fields.parts[0] * (x - left) * (x - right) * (y - bottom) * (y - top)
+    return replace(case, problem=replace(case.problem, fields=Scalar(value, 2)))
+
+
+def _against_dg() -> Iterator[Claim]:
+    def cases(nu: float, wind: tuple[sp.Expr, ...]) -> SearchStrategy[Case]:
+        # With polynomial data, the two methods' rules for the inflow are both exact.
+        return scalar_cases(scalar_variants(ScalarHDG), (nu,), 2, (wind,), ("",), excess=2)
+
+    def structured(wind: tuple[sp.Expr, ...]) -> SearchStrategy[Case]:
+        return cases(0.0, wind).map(lambda case: replace(case, mesh=MeshSpec(case.mesh.n)))
+
+    # The first crosses each facet of a structured mesh one way; the second runs along some.
+    across, along = (1 + y / 2, -(x + 1) / 3), (1 + y / 2, 1 + (x + 1) / 5)
+    for make, name, drawn, setting in (
+        (HYBRID.claim, "transport", cases(0.0, WINDS[1]), "In a constant wind with no diffusion"),
+        (
+            HYBRID.claim,
+            "turning-wind",
+            structured(across).map(_zero_on_walls),
+            "With zero inflow, in a turning wind that crosses each facet one way",
+        ),
+        (
+            HYBRID.differs,
+            "two-way-facets",
+            structured(along).map(_zero_on_walls),
+            "With zero inflow, even if b.n changes its sign within a facet",
+        ),
+        (HYBRID.control, "diffusion", cases(0.1, WINDS[1]), "In a constant wind with diffusion"),
+        # HDG projects those data onto its facet space, and DG weighs them with b.n as they are.
+        (HYBRID.control, "inflow-data", structured(across), "With inflow data of high degree"),
+    ):
+        yield make(
+            name,
+            f"{setting}, upwind HDG and upwind DG have the same solution in the cells.",
+            for_all(drawn, _equals_dg, examples=4),
+        )
+
+
 def claims() -> Iterator[Claim]:
     def cases(**choices: tuple) -> SearchStrategy[Case]:
         return scalar_cases(scalar_variants(ScalarDG, **choices), (0.0,), flux_sides=("",))
@@ -157,15 +200,4 @@ def claims() -> Iterator[Claim]:
         "The upwind form is continuous in the starred norm of Lemma 23, uniformly in h.",
         for_all(as_samples(cases(order=(1,))), partial(_scaled_bound, "greatest"), examples=2),
     )
-    for make, name, nu, wind, setting in (
-        (HYBRID.claim, "transport", 0.0, WINDS[1], "In a constant wind with no diffusion"),
-        (HYBRID.control, "diffusion", 0.1, WINDS[1], "In a constant wind with diffusion"),
-        (HYBRID.control, "turning-wind", 0.0, WINDS[0], "In a wind that varies along the facets"),
-    ):
-        # With polynomial data, the two methods' rules for the inflow are both exact.
-        drawn = scalar_cases(scalar_variants(ScalarHDG), (nu,), 2, (wind,), ("",), excess=2)
-        yield make(
-            name,
-            f"{setting}, upwind HDG and upwind DG have the same solution in the cells.",
-            for_all(drawn, _equals_dg, examples=4),
-        )
+    yield from _against_dg()

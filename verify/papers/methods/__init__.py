@@ -1,18 +1,22 @@
 """What the built-in methods and steppers promise, and a control for each kind of check."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from hypothesis import strategies as st
 
 from verify.checks import properties
 from verify.checks.claim import Check, Claim, Paper, Section, Statement, quick_if
+from verify.checks.growth import no_field_gains_energy
 from verify.checks.search import for_all
 from verify.checks.stability import first_beta_is_bounded
+from verify.checks.structure import is_normal_continuous
 from verify.draw import methods as drawn
-from verify.draw.cases import Methods
+from verify.draw.cases import Methods, smooth_cases
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.methods.crouzeix_raviart import CrouzeixRaviart
+from verify.methods.discontinuous import DG2, DGClassic
 from verify.methods.hdiv_dg import HdivDG
 from verify.methods.p2_p0 import P2P0
 from verify.methods.taylor_hood import TaylorHood
@@ -56,7 +60,7 @@ def _promised(
             if dim in family.dims and promise in family.promises:
                 yield section.claim(
                     f"{name}.{dim}d",
-                    f"In {dim}D, {name} {wording}.",
+                    f"In {dim}D, {name}{family.scope} {wording}.",
                     check(drawn.promising(family.variants(dim), promise), dim),
                     profile=quick_if(name in (quick if dim == 2 else quick_in_3d)),
                 )
@@ -148,6 +152,12 @@ def _structure() -> Iterator[Claim]:
             drawn.labeur_wells(lower=(1,), beta=(0.0,), pressure=("discontinuous",))
         ),
     )
+    for make, method in ((DIVERGENCE.claim, HdivDG()), (DIVERGENCE.control, CrouzeixRaviart())):
+        yield make(
+            f"normal-jumps.{method.name}",
+            f"The normal velocity of {method.name} has no jump between cells.",
+            for_all(smooth_cases(st.just(method)), is_normal_continuous, 2),
+        )
     yield from _promised(
         ROBUSTNESS,
         "pressure_robust",
@@ -182,6 +192,13 @@ def _structure() -> Iterator[Claim]:
             form,
             f"taylor-hood with the {form} form loses exactly the energy that it dissipates.",
             properties.energy_decay(st.just(TaylorHood(convection=form))),
+        )
+    still = at_rest(Domain.unit(), "navier-stokes")
+    for make, scheme in ((ENERGY.claim, DG2()), (ENERGY.control, DGClassic())):
+        yield make(
+            f"search.{scheme.name}",
+            f"A search finds no velocity from which a step of {scheme.name} gains energy.",
+            partial(lambda case, _: no_field_gains_energy(case), Case(scheme, still, MeshSpec(3))),
         )
     yield from _promised(
         MOMENTUM,

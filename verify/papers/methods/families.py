@@ -37,6 +37,8 @@ class Family:
     # Names of fields of Promises.
     promises: tuple[str, ...]
     dims: tuple[int, ...] = (2, 3)
+    # What its variants leave out, to follow its name in a statement.
+    scope: str = ""
 
 
 def _pair(family: type[GalerkinPair]) -> Callable[[int], Methods]:
@@ -69,7 +71,11 @@ FAMILIES = {
         _CONSERVING,
     ),
     "hdiv-dg": Family(drawn.hdiv_dg, _CONSERVING + _SOLENOIDAL),
-    "dg1": Family(partial(drawn.dg, DG1, theta=(0.0,)), (*_STABLE, "energy_stable")),
+    "dg1": Family(
+        partial(drawn.dg, DG1, theta=(0.0,)),
+        (*_STABLE, "energy_stable"),
+        scope=" at theta = 0, the one value at which it is consistent and where it is dg2,",
+    ),
     "dg2": Family(partial(drawn.dg, DG2), (*_STABLE, "energy_stable")),
     "dg-classic": Family(partial(drawn.dg, DGClassic, theta=(0.0,)), _STABLE),
     "labeur-wells": Family(

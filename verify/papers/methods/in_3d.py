@@ -31,8 +31,9 @@ def orders_in_3d(section: Section) -> Iterator[Claim]:
             cases = smooth_cases(promising(family.variants(3), "orders"), 3, mesh_strategy=meshes)
             yield section.claim(
                 f"{name}.3d",
-                f"In 3D, on {'tiled' if meshes is tiled else 'structured'} meshes, {name} has its "
-                "promised orders for the velocity, its gradient and the pressure.",
+                f"In 3D, on {'tiled' if meshes is tiled else 'structured'} meshes, "
+                f"{name}{family.scope} has its promised orders for the velocity, its gradient "
+                "and the pressure.",
                 properties.order_in_3d(cases),
                 profile="full",
             )

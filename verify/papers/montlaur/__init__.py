@@ -3,6 +3,7 @@
 from verify.checks.claim import Paper, Statement
 from verify.papers.montlaur import (
     accuracy,
+    bounds,
     conditioning,
     explicit,
     formulas,
@@ -12,6 +13,7 @@ from verify.papers.montlaur import (
     sizes,
     stability,
     time_orders,
+    wave,
 )
 from verify.papers.montlaur.accounts import ERRATA
 
@@ -43,7 +45,11 @@ PAPER = Paper(
         Statement("(2.28)", "Differences in time give the interior pressure."),
         Statement("Body forces", "The three printed forces belong to their exact solutions."),
         Statement("Figure 2.7", "CDG and IPM are about equally accurate, whatever C11 is."),
-        Statement("Figures 2.8, 2.9", "The driven cavity.", unchecked="See flows.cavity.ramped.*."),
+        Statement(
+            "Figures 2.8, 2.9",
+            "The driven cavity.",
+            unchecked="See flows.cavity.ramped.* and flows.cavity.rectangle.",
+        ),
         Statement("Section 2.3.4", "Flow in a porous channel.", unchecked="See flows.porous.*."),
         Statement("Tables 3.2, 3.4", "The Butcher arrays."),
         Statement(
@@ -51,7 +57,7 @@ PAPER = Paper(
         ),
         Statement(
             "Table 3.5",
-            "Orders of SDIRK schemes. The row for five stages is not checked: it has no array.",
+            "Orders of SDIRK schemes. For five stages it gives no array.",
         ),
         Statement("Figure 3.1", "The stability functions, and which schemes are A-stable."),
         Statement("Figure 3.2", "The Oseen spectrum lies in the stable half-plane."),
@@ -78,8 +84,10 @@ PAPER = Paper(
             sizes,
             infsup,
             accuracy,
+            bounds,
             penalty,
             time_orders,
+            wave,
             stability,
             explicit,
         )

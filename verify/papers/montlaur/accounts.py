@@ -1,4 +1,4 @@
-"""The errata in words, for the report. Each rests on claims with the role `erratum`."""
+"""Errata and damage in words, for the report. Each rests on one refuted claim."""
 
 from verify.judge.erratum import IN_OUR_COPY, IN_THE_TEXT, UNDECIDED, Erratum
 
@@ -18,37 +18,41 @@ ERRATA = (
         ["montlaur.convection.*sign"],
     ),
     Erratum(
-        "Appendix B, the lifting space of CDG",
+        "Theorem 2.1.2, the bound (2.13b)",
         IN_THE_TEXT,
-        "CDG needs no interior penalty. The appendix lifts into a space within the symmetric "
-        "tensors of degree $k - 1$.",
-        "With $C_{11} = 0$ inside, the form is indefinite even for all of those. It is coercive "
-        "when it lifts into all tensors of degree $k$.",
-        ["montlaur.cdg.erratum.no-interior-penalty", "montlaur.cdg.no-interior-penalty.cdg"],
+        "The error of the hybrid pressure is bounded by a seminorm of the velocity alone.",
+        "In a fluid at rest the bound is zero, but a polynomial cannot match every pressure. With "
+        "a term in the pressure, as (2.13c) has, the bound holds and the rates stay the same.",
+        ["montlaur.theorem2-1-2.*hybrid-bound"],
     ),
     Erratum(
         "The sizes of IPM and IPMP on 72 elements",
+        UNDECIDED,
+        "At $k = 4$ the thesis has 848 and 640 unknowns on 72 elements.",
+        "There are 1896 and 1440. The printed pair belongs to 32 elements.",
+        ["montlaur.dofs.*thesis"],
+    ),
+    Erratum(
+        "The first article, the size of IPM",
         IN_THE_TEXT,
-        "At $k = 4$ the thesis has 848 and 640 unknowns, and the article 1350 and 1308.",
-        "There are 1896 and 1440. The first pair belongs to 32 elements; the second to $k = 3$, "
-        "with 1008 for 1308.",
-        ["montlaur.dofs.*thesis", "montlaur.dofs.*article"],
+        "With fourth-order velocities on 72 elements, IPM has 1350 unknowns.",
+        "It has 1896. The printed number belongs to $k = 3$.",
+        ["montlaur.dofs.*article"],
+    ),
+    Erratum(
+        "The first article, the size of IPMP",
+        UNDECIDED,
+        "Beside IPM's 1350 unknowns, IPMP has 1308.",
+        "It has 1008.",
+        ["montlaur.dofs.*article-ipmp"],
     ),
     Erratum(
         "Figure 2.2 and (2.17), the inf-sup test",
         IN_THE_TEXT,
-        r"The constant of (2.12) falls like $h$, as computed from $B^T M_q B v = \mu^2 M_v v$.",
-        "The constant needs $M_q^{-1}$, and falls like $h^{1/2}$. The printed eigenproblem gives "
-        "$h^{3/2}$, and $h$ appears if $M_q$ is left out. Hypothesis (2.12) holds all the same.",
+        r"By (2.16) and (2.17), the inf-sup constant comes from $B^T M_q B v = \mu^2 M_v v$.",
+        "It needs $M_q^{-1}$, and then falls like $h^{1/2}$. The printed eigenproblem gives "
+        "$h^{3/2}$. Hypothesis (2.12) holds all the same.",
         ["montlaur.inf-sup.erratum.*", "montlaur.inf-sup.slopes.k2"],
-    ),
-    Erratum(
-        "Figure 2.1, the order of the hybrid pressure",
-        IN_THE_TEXT,
-        "The hybrid pressure has order $k$ in the $L^2$ norm.",
-        "It has in the norm weighted with $h^{1/2}$. In the plain $L^2$ norm of the facets its "
-        "order is $k - 1/2$.",
-        ["montlaur.orders.*hybrid-unweighted"],
     ),
     Erratum(
         "Figure 3.1, the second SDIRK scheme",
@@ -61,9 +65,9 @@ ERRATA = (
     Erratum(
         "Appendix C, the order of projected RK4",
         IN_THE_TEXT,
-        "The projection limits the scheme to order 2.",
-        "It has order 4 on the appendix's own problem. Order 2 appears if the force is taken at "
-        "the printed stage times.",
+        "With a constraint, more stages do not give the orders that they give without one.",
+        "The velocity has order 4 on the appendix's own problem. The order 2 that the thesis "
+        "observes appears if the force is taken at the printed stage times.",
         [f"montlaur.appendix-c.{name}" for name in ("erratum.barrier", "printed-times", "rk4")],
     ),
     Erratum(
@@ -71,6 +75,6 @@ ERRATA = (
         UNDECIDED,
         "These are given as the stages of projected RK4.",
         "Taken to the letter they do not converge. With RK4's weights they do.",
-        ["montlaur.appendix-c.erratum.literal", "montlaur.appendix-c.rk4"],
+        ["montlaur.appendix-c.damage.literal", "montlaur.appendix-c.rk4"],
     ),
 )

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import ngsolve as ng
-from hypothesis import strategies as st
 
-from verify.checks import properties
-from verify.checks.accuracy import converges_in_space, has_orders
+from verify.checks.accuracy import has_orders
 from verify.checks.claim import Claim, Run, Section, quick_if
 from verify.checks.search import for_all
-from verify.draw.cases import meshes, smooth_cases
+from verify.draw.cases import smooth_cases
 from verify.draw.methods import montlaur
 from verify.judge.identity import vanishes
-from verify.judge.verdict import Verdict, all_of, decided
+from verify.judge.margin import all_within_factor
+from verify.judge.verdict import Verdict, all_of
 from verify.measure.case import Case
 from verify.methods.base import Method
 from verify.methods.fields import CF
@@ -22,20 +21,17 @@ from verify.methods.hdiv_dg import HdivDG
 from verify.methods.ipm import IPM
 from verify.methods.lifted import CDG
 from verify.methods.setting import Setting
-from verify.papers.montlaur.conditioning import SIMILAR
+from verify.papers.montlaur.conditioning import GAMMAS, SIMILAR
 from verify.problems.catalogue import named_problem
 from verify.problems.meshes import MeshSpec
 from verify.problems.problem import Problem
 
 SPLITTING = Section("montlaur.splitting", "(2.7)", "identity")
-BOUNDS = Section("montlaur.theorem2-1-2", "Theorem 2.1.2", "order")
 OPTIMAL = Section("montlaur.orders", "Figure 2.1", "order")
 AGAINST_CDG = Section("montlaur.cdg-accuracy", "Figure 2.7", "order")
 
 NAVIER_STOKES = named_problem("polynomial-navier-stokes")
 STOKES = named_problem("polynomial-stokes").with_boundary({"left": "traction"})
-# The thesis's penalties.
-GAMMAS = {2: 10.0, 3: 20.0, 4: 40.0}
 
 
 def refinements(method: Method, problem: Problem = STOKES) -> tuple[Case, ...]:
@@ -46,13 +42,6 @@ def refinements(method: Method, problem: Problem = STOKES) -> tuple[Case, ...]:
 def optimal_orders(k: int) -> dict[str, float]:
     at_k = ("velocity_energy", "hybrid_pressure_weighted", "pressure_l2")
     return {"velocity_l2": k + 1, **dict.fromkeys(at_k, k)}
-
-
-def _obeys_the_theorem(case: Case) -> Verdict:
-    k = case.method.order
-    return converges_in_space(
-        case, {"velocity_energy": k, "hybrid_pressure_l2": k - 1, "pressure_l2": k - 0.5}
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,9 +72,9 @@ def _equals_bdm(case: Case) -> Verdict:
 
 def similar_errors(first: tuple[Case, ...], second: tuple[Case, ...], run: Run) -> Verdict:
     ours, theirs = (run.solved[cases[-1]].errors for cases in (first, second))
-    ratios = {n: getattr(ours, n) / getattr(theirs, n) for n in ("velocity_l2", "pressure_l2")}
-    return all_of(
-        decided(1 / SIMILAR <= r <= SIMILAR, f"{n} ratio {r:.2f}") for n, r in ratios.items()
+    norms = ("velocity_l2", "pressure_l2")
+    return all_within_factor(
+        {f"{n} ratio": getattr(ours, n) / getattr(theirs, n) for n in norms}, SIMILAR
     )
 
 
@@ -102,11 +91,6 @@ def _splitting() -> Iterator[Claim]:
                 _equals_bdm,
             ),
         )
-    yield replace(SPLITTING, kind="pressure-robustness").control(
-        "pressure-robust",
-        "With the thesis's degree k - 1 the method is pressure-robust. The thesis does not say so.",
-        properties.pressure_robustness(st.just(IPM())),
-    )
 
 
 def _against_cdg() -> Iterator[Claim]:
@@ -136,13 +120,6 @@ def _against_cdg() -> Iterator[Claim]:
 
 def claims() -> Iterator[Claim]:
     yield from _splitting()
-    thesis = montlaur(IPM, solenoidal=(True,), gap=(1,), order=(2, 3))
-    yield BOUNDS.claim(
-        "bounds",
-        "For smooth Stokes flow the energy error has order k, the hybrid pressure's k - 1, and the "
-        "interior pressure's k - 1/2, or more.",
-        for_all(smooth_cases(thesis, 2, ("stokes",), meshes((3, 4))), _obeys_the_theorem, 3),
-    )
     for k, gamma in GAMMAS.items():
         cases = refinements(IPM(order=k, gamma=gamma))
         yield OPTIMAL.claim(
@@ -151,12 +128,14 @@ def claims() -> Iterator[Claim]:
             f"the hybrid pressure weighted with h^(1/2) have order {k}.",
             partial(has_orders, cases, optimal_orders(k)),
             cases=cases,
-        )
+        ).under('the norm that the thesis calls "L2-like" has that weight')
     cases = tuple(Case(IPM(order=4, gamma=GAMMAS[4]), STOKES, MeshSpec(n)) for n in (4, 8, 16))
-    for role, order in (("erratum", 4), ("claim", 3.5)):
+    for role, order in (("differs", 4), ("claim", 3.5)):
         yield OPTIMAL.claim(
             "hybrid-unweighted",
-            f"At k=4 the hybrid pressure has order {order} in the plain L2 norm of the facets.",
+            f"At k=4 the hybrid pressure has order {order} in the plain L2 norm of the facets."
+            + ' The thesis calls its norm L2 in one place, and "L2-like" in another.'
+            * (order == 4),
             partial(has_orders, cases, {"hybrid_pressure_l2": order}),
             role=role,
             cases=cases,

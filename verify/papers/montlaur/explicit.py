@@ -32,6 +32,12 @@ def _projected(u: Floats) -> Floats:
 
 
 def _step(tableau: Tableau, printed_times: bool, u: Floats, time: float, dt: float) -> Floats:
+    return _projected(_unprojected(tableau, printed_times, u, time, dt))
+
+
+def _unprojected(
+    tableau: Tableau, printed_times: bool, u: Floats, time: float, dt: float
+) -> Floats:
     """(C.3) takes the force at the time of the stage being made, not of the stage being used."""
     a, b, c = tableau.numbers
     stages = [u]
@@ -40,7 +46,7 @@ def _step(tableau: Tableau, printed_times: bool, u: Floats, time: float, dt: flo
         rates = [_force(when) - _K @ stage for when, stage in zip(times, stages, strict=True)]
         stages.append(_projected(u + dt * a[i, :i] @ np.array(rates)))
     rates = [_force(time + node * dt) - _K @ stage for node, stage in zip(c, stages, strict=True)]
-    return _projected(u + dt * b @ np.array(rates))
+    return u + dt * b @ np.array(rates)
 
 
 def _literal_step(u: Floats, time: float, dt: float) -> Floats:
@@ -63,11 +69,39 @@ def _has_order(step: Step, order: int, _: Run) -> Verdict:
     return judge_exact_order("velocity", [1 / count for count in counts], errors, order, "dt")
 
 
+def _pressure_has_order(tableau: Tableau, at_the_end: bool, order: int, _: Run) -> Verdict:
+    """The pressure is the multiplier of the last projection, over the step's length."""
+    counts, errors = (20, 40, 80, 160), []
+    for count in counts:
+        u, dt = np.array(_EXACT(0.0)), 1 / count
+        for index in range(count):
+            free = _unprojected(tableau, True, u, index * dt, dt)
+            u = _projected(free)
+        exact = float(_FLOW.pressure.subs(t, 1.0 if at_the_end else 1 - dt / 2))
+        errors.append(abs(_G @ free / (_G @ _G) / dt - exact))
+    return judge_exact_order("pressure", [1 / count for count in counts], errors, order, "dt")
+
+
+def _pressures() -> Iterator[Claim]:
+    for name, tableau in (("heun", HEUN), ("rk4", RK4)):
+        yield APPENDIX.claim(
+            f"pressure.{name}",
+            f"With the printed stage times, {name} has order 2 for the pressure.",
+            partial(_pressure_has_order, tableau, False, 2),
+        ).under("the last multiplier is compared with the pressure in the middle of its step")
+    yield APPENDIX.differs(
+        "pressure",
+        "That multiplier, which (C.2) names for the new time, has order 2 there too. It is a mean "
+        "over the step, and the thesis does not say at which time it was compared.",
+        partial(_pressure_has_order, RK4, True, 2),
+    )
+
+
 def claims() -> Iterator[Claim]:
     corrected, as_timed = partial(_step, RK4, False), partial(_step, RK4, True)
     for make, name, statement, step, order in (
         (
-            APPENDIX.erratum,
+            APPENDIX.damage,
             "literal",
             "(C.2) and (C.3), to the letter, have order 2.",
             _literal_step,
@@ -92,3 +126,4 @@ def claims() -> Iterator[Claim]:
         (APPENDIX.claim, "heun", "Projected Heun has order 2.", partial(_step, HEUN, False), 2),
     ):
         yield make(name, statement, partial(_has_order, step, order))
+    yield from _pressures()

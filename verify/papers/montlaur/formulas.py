@@ -1,6 +1,7 @@
 """The printed bases and body forces, by exact algebra, and the sign of the skew-symmetric term."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -12,18 +13,22 @@ from manufactured.calculus import Vector, divergence, nu, t, vector, x, y
 from manufactured.equations import forcing
 from manufactured.spans import span_dimension
 from manufactured.zero import provably_zero
-from verify.checks import properties
 from verify.checks.claim import Claim, Run, Section
+from verify.checks.growth import no_field_gains_energy
 from verify.checks.search import for_all
 from verify.draw.methods import montlaur
 from verify.draw.samples import Sample, samples
 from verify.judge.identity import vanishes
 from verify.judge.verdict import Verdict, all_of, decided
+from verify.measure.case import Case
+from verify.measure.spectra import at_rest
 from verify.methods.assembly import integrate, integrate_by_cell
 from verify.methods.fields import CF
 from verify.methods.ipm import IPM
 from verify.methods.taylor_hood import TaylorHood
 from verify.methods.terms import absolute
+from verify.problems.domain import Domain
+from verify.problems.meshes import MeshSpec
 from verify.solve.convection import Convection
 
 BASES = Section("montlaur.basis", "(1.4), (1.5), (2.6)", "symbolic")
@@ -129,7 +134,7 @@ def _equals_upwind_form(sample: Sample) -> Verdict:
 
 
 def claims() -> Iterator[Claim]:
-    yield BASES.erratum(
+    yield BASES.damage(
         "quadratic",
         "(1.4) is a basis with (y, 0) twice, as the extracted text has it. The slip may lie in "
         "the extraction, and not in the thesis.",
@@ -157,7 +162,7 @@ def claims() -> Iterator[Claim]:
             f"The printed {name} force is what SymPy derives for {solution}.",
             partial(_is_the_force, printed, solution),
         )
-    for role, sign, symbol in (("erratum", -1, "-"), ("claim", 1, "+")):
+    for role, sign, symbol in (("damage", -1, "-"), ("claim", 1, "+")):
         yield CONVECTION.claim(
             "sign",
             f"(u . grad) u {symbol} (div u) u / 2 does no work on a field that is zero on walls.",
@@ -173,9 +178,14 @@ def claims() -> Iterator[Claim]:
             f"On {fields} fields the skew-symmetric form equals the upwind form (2.24).",
             for_all(samples(montlaur(IPM, solenoidal=(solenoidal,))), _equals_upwind_form),
         )
-    yield Section(CONVECTION.prefix, CONVECTION.source, "energy").control(
-        "lower-hybrid-order",
-        "The energy identity, which holds with a hybrid pressure of degree k, also holds with the "
-        "thesis's degree k - 1, where the normal velocity jumps.",
-        properties.energy_decay(st.just(IPM())),
-    )
+    energy, still = replace(CONVECTION, kind="energy"), at_rest(Domain.unit(), "navier-stokes")
+    for make, name, method, degree in (
+        (energy.claim, "stable", IPM(hybrid_order=2), "the degree k of its definition"),
+        (energy.differs, "lower-hybrid-order", IPM(), "the experiments' degree k - 1"),
+    ):
+        yield make(
+            name,
+            "The skew-symmetric form makes the scheme unconditionally stable: with a hybrid "
+            f"pressure of {degree}, no velocity gains energy in a step.",
+            partial(lambda case, _: no_field_gains_energy(case), Case(method, still, MeshSpec(3))),
+        )

@@ -9,6 +9,7 @@ from scipy import sparse
 from verify.checks import properties
 from verify.checks.claim import Claim, Run, Section, quick_if
 from verify.draw.methods import montlaur
+from verify.judge.identity import vanishes
 from verify.judge.order import judge_exact_order
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.spectra import at_rest, lowest_modes
@@ -53,8 +54,9 @@ def _three_slopes(k: int, _: Run) -> Verdict:
     return all_of([hypothesis, *(_has_slope(k, name, s) for name, (_, s) in _VARIANTS.items())])
 
 
-def _has_reported_slope(variant: str, _: Run) -> Verdict:
-    return _has_slope(2, variant, 1.0)
+def _gives_the_constant(_: Run) -> Verdict:
+    printed, true = (_least_mu(2, 8, power) for power in (1, -1))
+    return vanishes("difference", printed - true, true)
 
 
 def claims() -> Iterator[Claim]:
@@ -67,15 +69,17 @@ def claims() -> Iterator[Claim]:
             partial(_three_slopes, k),
             profile=quick_if(k == 2),
         )
-    for name, variant, wording in (
-        ("slope", "inverse of M_q", "The inf-sup constant of (2.12)"),
-        ("eigenproblem", "M_q, as printed", "The least eigenvalue of (2.17) as printed"),
-    ):
-        yield HYBRID.erratum(
-            name,
-            f"{wording} falls with slope 1.",
-            partial(_has_reported_slope, variant),
-        )
+    yield HYBRID.erratum(
+        "eigenproblem",
+        "The least eigenvalue of (2.17), with M_q as printed, is the inf-sup constant of (2.12).",
+        _gives_the_constant,
+    )
+    yield HYBRID.differs(
+        "slope",
+        "The inf-sup constant of (2.12) falls with the slope 1 of Figure 2.2. That slope appears "
+        "if M_q is left out of the eigenproblem.",
+        lambda _: _has_slope(2, "inverse of M_q", 1.0),
+    )
     yield INTERIOR.claim(
         "full-space",
         "On all polynomials, the pressure of (2.3) is inf-sup stable in the norm (2.10).",

@@ -1,7 +1,7 @@
 """The viscous operators of IPM, CDG and LDG: bounds and stencils."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,13 +13,19 @@ from verify.checks.search import for_all
 from verify.draw.methods import montlaur
 from verify.draw.samples import Sample, samples
 from verify.judge.identity import ROUND_OFF, vanishes
+from verify.judge.margin import below
 from verify.judge.verdict import Curve, Verdict, all_of, decided
-from verify.measure.spectra import least_ratio, on_velocities
+from verify.measure.spectra import at_rest, least_ratio, on_velocities
 from verify.methods.base import Method
+from verify.methods.fields import CF
 from verify.methods.ipm import IPM, mesh_size
 from verify.methods.lifted import CDG, LDG
+from verify.methods.setting import Setting
 from verify.methods.terms import inner
-from verify.papers.montlaur.conditioning import SIMILAR, diffusion_matrix
+from verify.papers.montlaur.conditioning import SIMILAR
+from verify.problems.domain import Domain
+from verify.problems.meshes import MeshSpec
+from verify.solve.system import System
 
 FORM = Section("montlaur.form", "Lemmas A.0.1-A.0.3", "coercivity")
 COMPACT = Section("montlaur.cdg", "Section 2.1.5, Appendix B", "coercivity")
@@ -68,10 +74,20 @@ def _is_coercive(least: float, sample: Sample) -> Verdict:
     return decided(ratio > least + ROUND_OFF, f"least a / (nu norm^2) is {ratio:.3g}")
 
 
-def _least_gamma(k: int, nu: float) -> float:
+@dataclass(frozen=True, kw_only=True)
+class _WithAreaOverLength(IPM):
+    """With the h of (2.5), on the 32 equal cells of the unit square."""
+
+    def jump_weight(self, s: Setting) -> CF:
+        return (self.gamma or 0.0) * 32 * s.h
+
+
+def _least_gamma(k: int, nu: float, family: type[IPM] = IPM) -> float:
     """A(gamma) = A(0) + gamma J is definite above the largest gamma at which it is singular."""
-    plain = diffusion_matrix(IPM(order=k, gamma=0.0), 4, nu)
-    jumps = diffusion_matrix(IPM(order=k, gamma=nu), 4, nu) - plain
+    problem = at_rest(Domain.unit(), nu=nu)
+    systems = (System(family(order=k, gamma=gamma), problem, MeshSpec(4)) for gamma in (0.0, nu))
+    plain, penalised = (on_velocities(system, system.viscous).toarray() for system in systems)
+    jumps = penalised - plain
     large = 100 * k**2
     shares = linalg.eigvalsh(jumps, plain + large * jumps)
     return float(nu * (large - 1 / shares[-1]))
@@ -84,12 +100,18 @@ def _least_gamma_scales(_: Run) -> Verdict:
     listed = ", ".join(f"{gamma:.1f}" for gamma in least)
     verdict = all_of(
         [
-            decided(max(shares) <= SIMILAR * min(shares), f"least gamma for k=2..6: {listed}"),
+            below(f"least gamma for k=2..6: {listed}; spread", max(shares) / min(shares), SIMILAR),
             vanishes("departure from nu", _least_gamma(3, 0.01) - 0.01 * least[1], 0.01 * least[1]),
         ]
     )
     curve = Curve("least gamma / k^2", list(map(float, degrees)), shares, "k", "gamma / k^2", False)
     return replace(verdict, curves=[curve])
+
+
+def _least_is_near_40(_: Run) -> Verdict:
+    least, other = (_least_gamma(4, 1.0, family) for family in (IPM, _WithAreaOverLength))
+    seen = f"the least is {least:.1f} for h = 1/n, and {other:.1f} for the h of (2.5)"
+    return below(f"{seen}; 40 over the first is", 40 / least, SIMILAR)
 
 
 def _is_compact(sample: Sample) -> Verdict:
@@ -134,15 +156,22 @@ def _forms() -> Iterator[Claim]:
         f"The least coercive gamma is proportional to nu, and within a factor {SIMILAR:g} to k^2.",
         _least_gamma_scales,
     )
+    yield FORM.claim(
+        "gamma-40",
+        f"At k=4, gamma = 40 is within a factor {SIMILAR:g} of the least coercive one. The thesis "
+        "calls it close, and its first article takes h = 1/n.",
+        _least_is_near_40,
+        role="measured",
+    )
     yield FORM.control(
         "small-gamma",
         "a_IP is coercive with gamma = 0.",
         for_all(samples(montlaur(IPM, gamma=(0.0,))), partial(_is_coercive, 0.0)),
     )
-    yield FORM.control(
+    yield FORM.differs(
         "any-constant",
         "Lemma A.0.3 to the letter: any m can be reached, such as 3 nu. A field with no jumps "
-        "caps m at 2 nu, which the proof needs too.",
+        'caps m at 2 nu. The main text, at (2.9), says "for some m", and that holds.',
         for_all(samples(montlaur(IPM, gamma=(1e4,))), partial(_is_coercive, 3.0)),
     )
 
@@ -165,10 +194,11 @@ def _lifted() -> Iterator[Claim]:
             + (", with the consistent switch." if family is LDG else "."),
             for_all(no_interior_penalty(family, "full"), partial(_is_coercive, 0.0), 8),
         )
-    yield COMPACT.erratum(
+    yield COMPACT.differs(
         "no-interior-penalty",
         "cdg is coercive in that case with the lifting space of Appendix B. Checked with all "
-        "symmetric tensors of degree k - 1, which contain that space and so do better.",
+        "symmetric tensors of degree k - 1, which contain that space and so do better. The "
+        "second article defines the larger space, with which it holds.",
         for_all(no_interior_penalty(CDG, "symmetric"), partial(_is_coercive, 0.0), 8),
     )
     stencil = replace(COMPACT, kind="identity")

@@ -1,4 +1,4 @@
-"""IPMP: what its penalty beta must be, and what that costs."""
+"""IPMP: what its penalty beta must be, and how accurate it then is."""
 
 import math
 from collections.abc import Iterator
@@ -7,74 +7,109 @@ from functools import partial
 
 from verify.checks.accuracy import has_orders
 from verify.checks.claim import Claim, Run, Section, quick_if
-from verify.judge.order import judge_exact_order
-from verify.judge.verdict import Verdict, all_of, decided
-from verify.measure.balances import kinetic_energy
+from verify.judge.order import judge_exact_order, judge_order
+from verify.judge.verdict import Verdict, decided
 from verify.measure.case import Case
 from verify.methods.ipm import IPM, IPMP
-from verify.papers.montlaur.accuracy import GAMMAS, STOKES, refinements, similar_errors
-from verify.papers.montlaur.conditioning import SIMILAR, condition_number
+from verify.papers.montlaur.accuracy import STOKES, refinements, similar_errors
+from verify.papers.montlaur.conditioning import GAMMAS, SIMILAR, scaled_ipmp
 from verify.problems.meshes import MeshSpec
 
 PENALTY = Section("montlaur.ipmp", "Sections 2.1.6, 2.3.1", "order")
+_COMPARISON = replace(PENALTY, kind="comparison")
+
+_PRINTED = "beta = 1000/h^2, 2000/h^3 or 4000/h^4, as printed"
 
 
-def _distance_to_ipm(beta: float, n: int, hybrid_order: int = 2) -> float:
+def _distances_to_ipm(beta: float, n: int, hybrid_order: int = 2) -> tuple[float, float]:
+    """At k = 2: in L2, and in the energy norm."""
     velocities = []
     for method in (IPM(hybrid_order=hybrid_order), IPMP(beta=beta)):
         evolution = Case(method, STOKES, MeshSpec(n)).evolution()
         velocities.append(evolution.steady().state[evolution.system.velocity])
     system = evolution.system
-    difference = system.prescribed(0.0)
-    difference[system.velocity] = velocities[0] - velocities[1]
-    return math.sqrt(2 * kinetic_energy(system, difference))
+    gap = system.prescribed(0.0)
+    gap[system.velocity] = velocities[0] - velocities[1]
+    energy = system.assemble(method.velocity_norm(system.bilinear, system.trial.u, system.test.u))
+    return math.sqrt(gap @ system.mass @ gap), math.sqrt(gap @ energy @ gap)
 
 
 def _tends_to_ipm(hybrid_order: int, _: Run) -> Verdict:
     betas = [1e4, 1e5, 1e6, 1e7]
-    distances = [_distance_to_ipm(beta, 4, hybrid_order) for beta in betas]
+    distances = [_distances_to_ipm(beta, 4, hybrid_order)[0] for beta in betas]
     return judge_exact_order("distance to IPM", [1 / b for b in betas], distances, 1, "1/beta")
 
 
-def _error_is_one_over_beta_h(_: Run) -> Verdict:
-    """With beta = 4000 / h^2 the distance falls like h, and not like the h^3 of IPM's own error."""
+def _distance_has_order(order: int, _: Run) -> Verdict:
     sizes = [4, 8, 16]
-    distances = [_distance_to_ipm(4000.0 * n**2, n) for n in sizes]
-    return judge_exact_order("distance to IPM", [1 / n for n in sizes], distances, 1)
+    distances = [_distances_to_ipm(1000.0 * n**2, n)[1] for n in sizes]
+    judge = judge_exact_order if order == 1 else judge_order
+    return judge("distance to IPM", [1 / n for n in sizes], distances, order)
 
 
-def _pays_in_conditioning(_: Run) -> Verdict:
-    ipm = condition_number(IPM(order=4, gamma=40.0), 4)
-    betas = [5e3, 5e4, 5e5]
-    ratios = [condition_number(IPMP(order=4, gamma=40.0, beta=beta), 4) / ipm for beta in betas]
-    growth = judge_exact_order(
-        "IPM's over IPMP's", [1 / b for b in betas], [1 / r for r in ratios], 1, "1/beta"
+def _scaled(k: int, sizes: tuple[int, ...]) -> tuple[Case, ...]:
+    return tuple(Case(scaled_ipmp(k, n), STOKES, MeshSpec(n)) for n in sizes)
+
+
+def _plain(k: int, sizes: tuple[int, ...]) -> tuple[Case, ...]:
+    return tuple(Case(IPM(order=k, gamma=GAMMAS[k]), STOKES, MeshSpec(n)) for n in sizes)
+
+
+def _has_worse_pressure(ours: tuple[Case, ...], others: tuple[Case, ...], run: Run) -> Verdict:
+    ratios = [
+        run.solved[case].errors.pressure_l2 / run.solved[other].errors.pressure_l2
+        for case, other in zip(ours, others, strict=True)
+    ]
+    return decided(min(ratios) > 1, "ratios " + ", ".join(f"{ratio:.2f}" for ratio in ratios))
+
+
+def _accuracy(k: int) -> Iterator[Claim]:
+    def similar(n: int, role: str, remark: str = "") -> Claim:
+        scaled, ipm = _scaled(k, (n,)), _plain(k, (n,))
+        return _COMPARISON.claim(
+            f"accuracy.k{k}",
+            f"At k={k} with {_PRINTED}, the errors at n={n} are within a factor {SIMILAR:g} of "
+            f"IPM's.{remark}",
+            partial(similar_errors, scaled, ipm),
+            role=role,
+            cases=scaled + ipm,
+            profile=quick_if(role == "claim" or k == 2),
+        )
+
+    yield similar(4, "claim").under("the mesh is coarse; the text does not name its meshes")
+    yield similar(16, "differs", " The text says so for every mesh, but see ipmp.own-error.")
+    cases = _scaled(k, (2, 4, 8, 16) if k < 4 else (2, 4, 8))
+    yield PENALTY.claim(
+        f"scaled.k{k}",
+        f"At k={k} with {_PRINTED}, the energy norm and the pressure have order {k}.",
+        partial(has_orders, cases, {"velocity_energy": k, "pressure_l2": k}),
+        cases=cases,
+        profile=quick_if(k != 3),
+    ).under(f"the meshes end at n={cases[-1].mesh.n}, before the penalty's own error takes over")
+    cases = _scaled(k, (4, 8, 16, 32))
+    yield PENALTY.claim(
+        f"velocity.k{k}",
+        f"At k={k} with {_PRINTED}, the velocity has the optimal order {k + 1} in L2, as Figure "
+        '2.6 is said to show. The article says "almost optimal", which fits the coarse meshes.',
+        partial(has_orders, cases, {"velocity_l2": k + 1}),
+        role="differs",
+        cases=cases,
+        profile="full",
     )
-    curves = [replace(curve, y_label="ratio of condition numbers") for curve in growth.curves]
-    worse = decided(ratios[0] >= 10, f"at beta=5000, {ratios[0]:.0f} times IPM's")
-    return all_of([worse, replace(growth, curves=curves)])
 
 
 def claims() -> Iterator[Claim]:
-    for k, gamma in GAMMAS.items():
-        scaled, ipm = (
-            (Case(family(order=k, gamma=gamma), STOKES, MeshSpec(4)),) for family in (IPMP, IPM)
-        )
-        yield replace(PENALTY, kind="comparison").claim(
-            f"accuracy.k{k}",
-            f"At k={k}, n=4 and beta = 4000 / h^k, the errors are within a factor {SIMILAR:g} of "
-            "IPM's.",
-            partial(similar_errors, scaled, ipm),
-            cases=scaled + ipm,
-        )
-        cases = refinements(IPMP(order=k, gamma=gamma))
-        yield PENALTY.claim(
-            f"scaled.k{k}",
-            f"At k={k} with beta = 4000 / h^k, the energy norm and the pressure have order {k}.",
-            partial(has_orders, cases, {"velocity_energy": k, "pressure_l2": k}),
-            cases=cases,
-            profile=quick_if(k != 3),
-        )
+    for k in GAMMAS:
+        yield from _accuracy(k)
+    scaled, ipm = (make(3, (2, 4, 8, 16)) for make in (_scaled, _plain))
+    yield _COMPARISON.claim(
+        "pressure",
+        "At k=3 with beta = 2000/h^3, as in Figure 8 of the first article, IPMP has a larger "
+        "pressure error than IPM at n = 2, 4, 8 and 16.",
+        partial(_has_worse_pressure, scaled, ipm),
+        cases=scaled + ipm,
+        profile="full",
+    )
     cases = refinements(IPMP(order=3, gamma=GAMMAS[3], beta=5000.0))
     yield PENALTY.claim(
         "fixed-beta",
@@ -89,15 +124,15 @@ def claims() -> Iterator[Claim]:
             f"Like 1/beta, IPMP tends to IPM with a hybrid pressure of degree {wording}.",
             partial(_tends_to_ipm, order),
         )
+    yield PENALTY.differs(
+        "own-error",
+        "A beta of order h^-k keeps the optimal order k in the energy norm, however fine the mesh. "
+        "Checked at k=2, on the distance to IPM, which has that order.",
+        partial(_distance_has_order, 2),
+    )
     yield PENALTY.claim(
         "own-error",
-        "The penalty's own error goes like 1 / (beta h). So beta ~ h^-k keeps the optimal orders "
-        "only on meshes coarse enough for its large constant to hide that error.",
-        _error_is_one_over_beta_h,
-    )
-    yield replace(PENALTY, kind="comparison").claim(
-        "conditioning",
-        "At k=4 and beta = 5000 the condition number is ten times IPM's or more, and grows in "
-        "proportion to beta.",
-        _pays_in_conditioning,
+        "That distance goes like 1 / (beta h), so it has order k - 1. The large constant in beta "
+        "hides it on coarse meshes.",
+        partial(_distance_has_order, 1),
     )

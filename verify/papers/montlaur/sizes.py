@@ -1,5 +1,6 @@
 """The numbers of unknowns."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -17,9 +18,9 @@ from verify.solve.system import System
 SIZES = Section("montlaur.dofs", "Figure 2.4, Table I", "comparison")
 
 
-def _per_cell(method: Method) -> float:
+def _per_cell(method: Method, dim: int = 2) -> float:
     """On a periodic mesh, which is the typical one: it has no boundary."""
-    system = System(method, at_rest(Domain.unit()).with_boundary("periodic"), MeshSpec(3))
+    system = System(method, at_rest(Domain.unit(dim)).with_boundary("periodic"), MeshSpec(3))
     return (system.ndof - system.needs_gauge) / system.bilinear.mesh.ne
 
 
@@ -40,10 +41,27 @@ def _fewer_than_galerkin(degrees: range, _: Run) -> Verdict:
     return all_of(decided(a < b, f"k={k}: {a:g} against {b:g}") for k, (a, b) in pairs.items())
 
 
-def _has_sizes(n: int, k: int, sizes: tuple[int, int], _: Run) -> Verdict:
+def _counts_in_3d(_: Run) -> Verdict:
+    verdicts = []
+    for k in (2, 3, 4):
+        methods = IPMP(order=k), IPM(order=k), IPM(order=k, solenoidal=False)
+        counts = [_per_cell(method, 3) for method in methods]
+        full, pressures = 3 * math.comb(k + 3, 3), math.comb(k + 2, 3)
+        expected = [full - pressures, full - pressures + k * (k + 1), full + pressures]
+        verdicts.append(decided(counts == expected == sorted(counts), f"k={k}: {counts}"))
+    return all_of(verdicts)
+
+
+def _gains_on_galerkin(_: Run) -> Verdict:
+    ratios = [_per_cell(IPM(order=k), 3) / _per_cell(TaylorHood(order=k), 3) for k in (2, 3, 4)]
+    listed = ", ".join(f"{ratio:.1f}" for ratio in ratios)
+    return decided(ratios == sorted(ratios, reverse=True), f"IPM's over Galerkin's: {listed}")
+
+
+def _has_sizes(n: int, k: int, sizes: dict[type[Method], int], _: Run) -> Verdict:
     problem = named_problem("polynomial-navier-stokes")
-    counted = tuple(System(family(order=k), problem, MeshSpec(n)).ndof for family in (IPM, IPMP))
-    return decided(counted == sizes, f"counted {counted[0]} and {counted[1]}")
+    counted = {family: System(family(order=k), problem, MeshSpec(n)).ndof for family in sizes}
+    return decided(counted == sizes, "counted " + " and ".join(map(str, counted.values())))
 
 
 def claims() -> Iterator[Claim]:
@@ -57,19 +75,34 @@ def claims() -> Iterator[Claim]:
         "In 2D IPM has fewer unknowns than continuous Galerkin from k=6 on.",
         partial(_fewer_than_galerkin, range(6, 10)),
     )
-    yield SIZES.control(
+    yield SIZES.differs(
         "galerkin",
-        "It also has fewer at k=2 to 5. The thesis says so with no limit on k.",
+        "In 2D IPM has fewer unknowns than continuous Galerkin at k=2 to 5 too. The thesis says so "
+        "with no limit on k, and counts Galerkin's nodes as we do.",
         partial(_fewer_than_galerkin, range(2, 6)),
     )
-    for make, name, n, k, sizes in (
-        (SIZES.erratum, "thesis", 6, 4, (848, 640)),
-        (SIZES.claim, "thesis", 4, 4, (848, 640)),
-        (SIZES.erratum, "article", 6, 4, (1350, 1308)),
-        (SIZES.claim, "article", 6, 3, (1350, 1008)),
-    ):
-        yield make(
-            name,
-            f"On {2 * n * n} cells at k={k}, IPM has {sizes[0]} unknowns and IPMP {sizes[1]}.",
-            partial(_has_sizes, n, k, sizes),
-        )
+    yield SIZES.claim(
+        "dg.3d",
+        "In 3D too IPMP has the fewest unknowns a cell, IPM has k(k+1) more, and DG more again.",
+        _counts_in_3d,
+        profile="full",
+    )
+    yield SIZES.claim(
+        "galerkin.3d",
+        "In 3D, from k=2 to 4, IPM's unknowns grow more slowly than continuous Galerkin's. The "
+        'thesis calls their number "competitive", which is not judged.',
+        _gains_on_galerkin,
+        profile="full",
+    )
+    printed: tuple[tuple[str, str, int, int, dict[type[Method], int]], ...] = (
+        ("damage", "thesis", 6, 4, {IPM: 848, IPMP: 640}),
+        ("claim", "thesis", 4, 4, {IPM: 848, IPMP: 640}),
+        ("erratum", "article", 6, 4, {IPM: 1350}),
+        ("claim", "article", 6, 3, {IPM: 1350}),
+        ("damage", "article-ipmp", 6, 3, {IPMP: 1308}),
+        ("claim", "article-ipmp", 6, 3, {IPMP: 1008}),
+    )
+    for role, name, n, k, sizes in printed:
+        counts = " and ".join(f"{family.name.upper()} has {size}" for family, size in sizes.items())
+        statement = f"On {2 * n * n} cells at k={k}, {counts} unknowns."
+        yield SIZES.claim(name, statement, partial(_has_sizes, n, k, sizes), role=role)

@@ -16,7 +16,7 @@ from verify.judge.order import judge_order
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.spectra import at_rest
 from verify.methods.ipm import IPM
-from verify.papers.montlaur.time_orders import pulse
+from verify.papers.montlaur.time_orders import FIVE_STAGES, pulse
 from verify.problems.domain import Domain
 from verify.problems.meshes import MeshSpec
 from verify.solve import tableaux
@@ -138,6 +138,11 @@ def claims() -> Iterator[Claim]:
         yield FUNCTIONS.claim(
             tableau.name, f"{tableau.name} is A-stable.", partial(_is_a_stable, tableau)
         )
+    yield ARRAYS.claim(
+        FIVE_STAGES.name,
+        "The five-stage array that stands in for the last row of Table 3.5 has order 4.",
+        partial(_meets_order_conditions, FIVE_STAGES, 4),
+    )
     yield ARRAYS.control(
         "radau2",
         "The array of radau2 meets the conditions of order 4.",
@@ -161,7 +166,7 @@ def claims() -> Iterator[Claim]:
             f"At Re = {reynolds}, in the wind (1, 0), every mode decays, and so it does under "
             "Radau IIA and SDIRK with dt = 1. The paper profile has the thesis's k=5 and h = 0.1.",
             partial(_is_damped, _STABLE, reynolds),
-        )
+        ).under("the wind and the walls are ours, since the thesis gives none")
     yield SPECTRUM.control(
         "other-sdirk",
         f"At Re = 100 every mode decays under {_OTHER_SDIRK.name} with dt = 1.",

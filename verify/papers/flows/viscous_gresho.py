@@ -1,0 +1,95 @@
+"""The viscous Gresho vortex of Chen and Williams (2020), section 8."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import sympy as sp
+
+from verify.checks.claim import Claim, Run, Section
+from verify.judge.verdict import Verdict, all_of, decided
+from verify.measure.case import Case
+from verify.methods.hdiv_dg import HdivDG
+from verify.papers.flows.amplification import damps_every_wave
+from verify.papers.flows.evidence import prefixed
+from verify.papers.flows.gresho import CENTRAL, EULER, SOLVER, UPWIND, change_of, over_time
+from verify.papers.flows.long_runs import VortexUntilRuined
+from verify.problems.meshes import MeshSpec
+from verify.solve.registry import STEPPERS
+from verify.solve.steppers import BDF, Stepping
+
+VISCOUS = Section("flows.gresho.viscous", "Gresho vortex, viscous", "benchmark")
+
+_END = 14
+_PROBLEM = replace(
+    EULER,
+    equations=replace(EULER.equations, kind="navier-stokes"),
+    nu=5e-6,
+    force=(sp.S.Zero, sp.S.Zero),
+).with_boundary("periodic")
+
+
+def vortex(zeta: float, k: int, n: int, dt: float, most_gain: float) -> VortexUntilRuined:
+    """The paper names no boundary condition. This is that of its Tables 3 and 4."""
+    method = HdivDG(order=k + 1, zeta=zeta, stress="symmetric", seam_terms=False)
+    case = Case(method, _PROBLEM, MeshSpec(n), Stepping(STEPPERS["bdf3"], dt, _END), SOLVER)
+    return VortexUntilRuined(case, shown_at=(_END,), most_gain=most_gain)
+
+
+def _gains_no_energy(history: VortexUntilRuined, run: Run) -> Verdict:
+    record = run.recorded[history]
+    times, change = record.series["t"], change_of(record, "energy")
+    end = f"by t = {times[-1]:g}" + ", where it was stopped" * (times[-1] < _END)
+    rising = np.flatnonzero(np.diff(change) > 0)
+    start = f"gains energy from t = {times[rising[0]]:g}, and " if len(rising) else ""
+    seen = f"{history.label} {start}has {1 + change[-1]:.3g} times its first energy {end}"
+    curve = over_time(history.label, record, change, "relative change of energy")
+    verdict = decided(times[-1] == _END and change.max() <= 0, seen)
+    shown = prefixed(f"n={history.case.mesh.n}", record.pictures)
+    return replace(verdict, curves=[curve], pictures=shown)
+
+
+def _upwinding_pays(central: VortexUntilRuined, upwind: VortexUntilRuined, run: Run) -> Verdict:
+    parts = [_gains_no_energy(each, run) for each in (central, upwind)]
+    if all(part.confirmed for part in parts):
+        large, small = (run.recorded[each].series["error"][-1] for each in (central, upwind))
+        parts.append(decided(large > small, f"the errors are {large:.3g} and {small:.3g}"))
+    return all_of(parts)
+
+
+def claims() -> Iterator[Claim]:
+    for k in (1, 2, 3):
+        # A run that has gained a tenth is lost, and those of high degree are dear to go on with.
+        central, upwind = (
+            vortex(zeta, k, 40, 0.01, 9.0 if k == 1 else 0.1) for zeta in (CENTRAL, UPWIND)
+        )
+        yield VISCOUS.claim(
+            f"k{k}",
+            f"With the paper's BDF3, dt = 0.01, n = 40 and k = {k}, both fluxes reach t = 14 with "
+            "no more energy than they began with, and the upwind one has the smaller error.",
+            partial(_upwinding_pays, central, upwind),
+            role="open",
+            profile="paper",
+            cases=(central, upwind),
+        ).under("the box is periodic, with no facet terms on the seam, as for the paper's tables")
+    for flux, zeta, dt in (("central", CENTRAL, 0.01), ("upwind", UPWIND, 0.04)):
+        history = vortex(zeta, 1, 10, dt, 1.0)
+        yield VISCOUS.claim(
+            f"{flux}.n10",
+            f"With BDF3, dt = {dt}, n = 10 and k = 1, the {flux} flux gains no energy. It cannot "
+            "gain any in space, but BDF3 amplifies weakly damped waves.",
+            partial(_gains_no_energy, history),
+            role="measured",
+            profile="full",
+            cases=(history,),
+        )
+    for make, name in ((VISCOUS.claim, "bdf2"), (VISCOUS.control, "bdf3")):
+        stepper = STEPPERS[name]
+        assert isinstance(stepper, BDF)
+        yield make(
+            f"waves.{name}",
+            f"In 1D, at the paper's Courant number 0.4, {name} amplifies no wave of quadratic "
+            "upwind DG.",
+            partial(damps_every_wave, stepper, 2, 0.4),
+        )
