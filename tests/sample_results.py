@@ -1,6 +1,7 @@
 """Results with one claim of each sort, whose every text is hostile."""
 
 from verify.judge.erratum import UNDECIDED, Erratum
+from verify.judge.roles import ROLES
 from verify.judge.verdict import Curve
 from verify.run.results import ClaimResult, Evidence, NotRun, PaperInfo, Results
 
@@ -20,7 +21,7 @@ def claim(identifier, role="claim", outcome="confirmed", kind="order", values=No
     evidence = Evidence(
         HOSTILE, values or {}, table or [{"case": HOSTILE}], [] if values else [curve]
     )
-    expected = {"claim": "confirmed", "measured": "any"}.get(role, "refuted")
+    expected = ROLES[role].expected
     paper = identifier.split(".")[0]
     return ClaimResult(
         identifier, HOSTILE, paper, "Table 1", kind, role, expected, outcome, evidence, HOSTILE, 0.1

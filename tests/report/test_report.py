@@ -37,7 +37,7 @@ def test_results_load_as_saved(folder):
 
 
 def test_every_claim_is_counted_once(folder):
-    assert list(RESULTS.tally().values()) == [2, 1, 1, 0, 3, 3, 1]
+    assert list(RESULTS.tally().values()) == [2, 1, 0, 1, 3, 3, 1]
     index = (folder / "index.html").read_text()
     assert "3 of 10 claims not as expected" in index
     assert all(name in index for name in ("p.toothless", "p.large", 'href="errata.html"'))
@@ -101,7 +101,7 @@ def test_a_formula_is_drawn_on_the_page_and_left_to_the_notebooks_viewer(folder)
 
 def test_the_matrix_tells_promises_from_findings(folder):
     (row,) = csv.DictReader((folder / "tables/methods.csv").read_text().splitlines())
-    expected = [f"'{HOSTILE}", "3.0", "not run", "not run", "not refuted", "no", "refuted", "400"]
+    expected = [f"'{HOSTILE}", "3.0", *["not run"] * 3, "not refuted", "no", "refuted", "400"]
     assert list(row.values()) == expected
 
 

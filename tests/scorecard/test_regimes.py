@@ -245,3 +245,12 @@ def test_a_long_run_ends_when_its_time_is_up(command, tasks_run_here, monkeypatc
     )
     assert result.status == 0
     assert re.search("up to [12] further seeds", result.out)
+
+
+@pytest.mark.parametrize(("parent", "outcome"), [("DGClassic", "refuted"), ("DG2", "confirmed")])
+def test_a_promise_of_energy_stability_meets_a_search(parent, outcome):
+    """The drawn flows alone let the first pass."""
+    file = Path(variant("    states_dissipation = False\n", parent, energy_stable=True))
+    file.write_text(f"from verify.methods.discontinuous import {parent}\n{file.read_text()}")
+    verdict = line(str(file), "energy")
+    assert verdict.outcome == outcome and "a search" in verdict.summary

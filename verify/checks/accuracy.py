@@ -135,7 +135,8 @@ def converges_in_space(
         is_marginal = wary and verdict.confirmed and _is_marginal(verdict, expected)
         outcome = Outcome.INCONCLUSIVE if is_marginal else verdict.outcome
         enough = _SETTLED_DOFS[outcome] if deep else _ENOUGH_DOFS[outcome][dim - 2]
-        if len(solved) >= 3 and ndof >= enough:
+        # What a condensed method solves for says little of its mesh, or of its memory.
+        if len(solved) >= 3 and (solved[-1].ndof if deep else ndof) >= enough:
             break
     return _marked(verdict, nearly)
 

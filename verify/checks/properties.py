@@ -1,5 +1,6 @@
 """The properties that a method can promise, as checks over its drawn variants."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +12,7 @@ from verify.checks.search import for_all
 from verify.draw import cases as drawn
 from verify.draw.cases import Methods
 from verify.draw.flows import polynomials
+from verify.judge.verdict import Verdict
 from verify.measure.case import Case
 from verify.measure.spectra import at_rest
 from verify.problems.meshes import MeshSpec
@@ -33,10 +35,12 @@ def order_in_space(
     )
 
 
-def order_in_3d(cases: st.SearchStrategy[Case]) -> Check:
+def order_in_3d(
+    cases: st.SearchStrategy[Case], test: Callable[[Case], Verdict] | None = None
+) -> Check:
     """An order needs no solve to round-off, which an iterative one would pay for."""
     usual = cases.map(lambda case: replace(case, solver=Solver()))
-    test = partial(accuracy.converges_in_space, deep=True)
+    test = test or partial(accuracy.converges_in_space, deep=True)
     return for_all(usual, test, examples=3, costly=True, shrinks=0)
 
 

@@ -118,12 +118,13 @@ def _refuse_to_lose(saved: Path, results: Results, for_git: bool) -> None:
 
 
 def _print_summary(results: Results, first_page: Path) -> None:
-    from verify.report.tables import counted, tally_rows
+    from verify.report.tables import counted
 
     print_failures(results)
     for claim in (claim for claim in results.claims if claim.is_news):
         print(f"NEWS {claim.id} was open, and now holds: {claim.evidence.summary}\n")
-    print_table(tally_rows(results), widest=120)
+    if len(results.papers) > 1 or not results.passed:
+        print_table([{"text": p.title, "claims": counted(results, p.key)} for p in results.papers])
     wrong, ran = len(results.unexpected), len(results.claims)
     outcome = (
         f"Nothing is unexpected: {counted(results)}"

@@ -83,7 +83,9 @@ class Stabilised(GalerkinPair):
         return s.facets(weight * s.h * s.h / self.order**4 * kinks)
 
     def load(self, s: Setting, v: Field, q: Field) -> Form:
-        tested = self._weighted(s, -s.force * (self._friction(s, v) + q.grad))
+        # NGSolve evaluates the force anew for each second derivative, unless it is cached.
+        residual = q.grad if self.order == 1 else self._friction(s, v) + q.grad
+        tested = self._weighted(s, -ng.CacheCF(s.force) * residual)
         return super().load(s, v, q) + tested
 
     def dissipation(self, s: Setting, w: Wind, u: Field, p: Field) -> Form:

@@ -180,10 +180,9 @@ def printed_agreement(results: Results) -> str:
     return text if entries else ""
 
 
-def counted(results: Results) -> str:
+def counted(results: Results, paper: str | None = None) -> str:
     """The tally in words."""
-    tally = results.tally()
-    del tally["unexpected"]
+    tally = results.tally(paper)
     return ", ".join(
         f"{count} {_IN_WORDS.get(key, (key, key))[count > 1]}"
         for key, count in tally.items()

@@ -30,6 +30,7 @@ from verify.methods.setting import Form, Setting
 from verify.methods.terms import absolute, jump, jump_product
 from verify.papers.lederer.poisson import scalar_variants
 from verify.papers.lederer.transport import transport_matrix
+from verify.problems.meshes import MeshSpec
 
 CONSISTENT = Section("lederer.lemma21", "Lemma 21", "consistency")
 IDENTITY = Section("lederer.lemma22", "Lemma 22", "energy")
