@@ -35,12 +35,9 @@ def order_in_space(
     )
 
 
-def order_in_3d(
-    cases: st.SearchStrategy[Case], test: Callable[[Case], Verdict] | None = None
-) -> Check:
+def order_in_3d(cases: st.SearchStrategy[Case], test: Callable[[Case], Verdict]) -> Check:
     """An order needs no solve to round-off, which an iterative one would pay for."""
     usual = cases.map(lambda case: replace(case, solver=Solver()))
-    test = test or partial(accuracy.converges_in_space, deep=True)
     return for_all(usual, test, examples=3, costly=True, shrinks=0)
 
 

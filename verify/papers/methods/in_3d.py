@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from hypothesis import strategies as st
 
@@ -14,9 +15,12 @@ from verify.draw.scalars import scalar_cases
 from verify.judge.order import TOLERANCE, observed_rates
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.case import Case
+from verify.measure.coercivity import is_positive
+from verify.measure.spectra import on_velocities
 from verify.methods.registry import METHODS
 from verify.papers.methods.families import FAMILIES
 from verify.problems.meshes import MeshSpec
+from verify.solve.system import System
 
 # On structured meshes their continuous pressures superconverge for longer than memory lasts.
 _ON_TILED_MESHES = ("taylor-hood", "mini", "stabilised")
@@ -24,6 +28,36 @@ _ON_TILED_MESHES = ("taylor-hood", "mini", "stabilised")
 
 def _on(case: Case, mesh: MeshSpec) -> Case:
     return replace(case, method=fitted(case.method, case.problem, mesh), mesh=mesh)
+
+
+def _gently_penalised(case: Case) -> Case:
+    """With one and a half times the least coercive penalty.
+
+    The one that the trace inequality guarantees is several times that in 3D. It locks a velocity of
+    low degree until the meshes are too large to solve on.
+    """
+    problem, mesh = case.problem, MeshSpec(3, case.mesh.kind)
+    method: Any = case.method
+
+    def is_coercive(name: str, value: float) -> bool:
+        system = System(replace(method, **{name: value}), problem, mesh)
+        return is_positive(on_velocities(system, system.viscous))
+
+    for name in filter(vars(case.method).__contains__, ("eta", "alpha", "gamma")):
+        least = replace(method, **{name: 1e-3})
+        if (high := getattr(fitted(least, problem, mesh), name)) == 1e-3:
+            continue  # This one is not its penalty.
+        low = high / 16
+        for _ in range(4):
+            middle = (low * high) ** 0.5
+            low, high = (low, middle) if is_coercive(name, middle) else (middle, high)
+        return replace(case, method=replace(method, **{name: round(1.5 * high, 1)}))
+    return case
+
+
+def _has_orders(case: Case) -> Verdict:
+    gentle = _gently_penalised(case)
+    return converges_in_space(gentle, deep=True).noting({"method": str(gentle.method)})
 
 
 def _has_velocity_orders(case: Case) -> Verdict:
@@ -47,7 +81,7 @@ def orders_in_3d(section: Section) -> Iterator[Claim]:
             continue
         meshes = tiled if name in _ON_TILED_MESHES else structured
         cases = smooth_cases(promising(family.variants(3), "orders"), 3, mesh_strategy=meshes)
-        fields, test = "velocity, its gradient and the pressure.", None
+        fields, test = "velocity, its gradient and the pressure.", _has_orders
         if name == "stabilised":
             fields, test = (
                 "velocity and its gradient. The pressure's last two rates keep its promise, but "
@@ -68,6 +102,6 @@ def orders_in_3d(section: Section) -> Iterator[Claim]:
                 f"{name}.3d",
                 f"In 3D, on structured meshes, {name} has its promised orders for the scalar and "
                 "its gradient.",
-                properties.order_in_3d(st.builds(_on, scalars, structured)),
+                properties.order_in_3d(st.builds(_on, scalars, structured), _has_orders),
                 profile="full",
             )
