@@ -8,7 +8,7 @@ import numpy as np
 
 from verify.checks.legs import History, Moment, Sweep
 from verify.checks.long_run import Record
-from verify.measure.balances import kinetic_energy, linear_momentum
+from verify.measure.balances import kinetic_energy
 from verify.measure.errors import errors_and_sizes
 from verify.measure.flow_features import Snapshot
 from verify.measure.forces import flow_reversals, force_on
@@ -88,21 +88,24 @@ class VortexHistory(History):
     shown_at: tuple[float, ...] = ()
 
     def observe(self, moment: Moment, record: Record) -> None:
-        system, x = moment.flow.evolution.system, moment.flow.state
         if moment.is_at([round(moment.time * 5) / 5]):
-            s, u = system.bilinear, moment.flow.fields.u.value
-            along_x, along_y = linear_momentum(system, x)
-            record.add(
-                t=moment.time,
-                energy=kinetic_energy(system, x),
-                momentum_x=along_x,
-                momentum_y=along_y,
-                angular_momentum=integrate(s, s.cells(ng.x * u[1] - ng.y * u[0])),
-                error=errors_and_sizes(system, moment.level)[0].velocity_l2,
-            )
+            self._measure(moment, record)
         if moment.is_at(self.shown_at):
-            label = f"{self.label}, t={moment.time:g}"
-            record.pictures.append(speed_picture(moment.flow, label, [-0.5, 0.5, -0.5, 0.5]))
+            self._draw(moment, record)
+
+    def _measure(self, moment: Moment, record: Record) -> None:
+        system, x = moment.flow.evolution.system, moment.flow.state
+        s, u = system.bilinear, moment.flow.fields.u.value
+        record.add(
+            t=moment.time,
+            energy=kinetic_energy(system, x),
+            angular_momentum=integrate(s, s.cells(ng.x * u[1] - ng.y * u[0])),
+            error=errors_and_sizes(system, moment.level)[0].velocity_l2,
+        )
+
+    def _draw(self, moment: Moment, record: Record) -> None:
+        label = f"{self.label}, t={moment.time:g}"
+        record.pictures.append(speed_picture(moment.flow, label, [-0.5, 0.5, -0.5, 0.5]))
 
     @property
     def label(self) -> str:
@@ -124,19 +127,17 @@ class VortexUntilRuined(VortexHistory):
         self, leg: tuple[float, float, int], states: list[Floats], record: Record
     ) -> list[Floats]:
         with suppress(_Ruined):
-            return states if self._is_ruined(record) else super().advance(leg, states, record)
+            return states if "ruined" in record.series else super().advance(leg, states, record)
         return states
 
     def observe(self, moment: Moment, record: Record) -> None:
-        super().observe(moment, record)
-        if self._is_ruined(record):
-            label = f"{self.label}, t={moment.time:g}"
-            record.pictures.append(speed_picture(moment.flow, label, [-0.5, 0.5, -0.5, 0.5]))
+        x, mass = moment.flow.state, moment.flow.evolution.system.mass
+        if moment.time and x @ mass @ x / 2 > (1 + self.most_gain) * record.series["energy"][0]:
+            self._measure(moment, record)
+            self._draw(moment, record)
+            record.add(ruined=moment.time)
             raise _Ruined
-
-    def _is_ruined(self, record: Record) -> bool:
-        energies = record.series.get("energy", [0.0])
-        return energies[-1] > (1 + self.most_gain) * energies[0]
+        super().observe(moment, record)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -60,10 +60,9 @@ def _upwinding_pays(central: VortexUntilRuined, upwind: VortexUntilRuined, run: 
 
 def claims() -> Iterator[Claim]:
     for k in (1, 2, 3):
-        # A run that has gained a tenth is lost, and those of high degree are dear to go on with.
-        central, upwind = (
-            vortex(zeta, k, 40, 0.01, 9.0 if k == 1 else 0.1) for zeta in (CENTRAL, UPWIND)
-        )
+        # Once a run gains energy its steps get dear. Only the one that gains slowly goes on.
+        central = vortex(CENTRAL, k, 40, 0.01, 1.0 if k == 1 else 0.01)
+        upwind = vortex(UPWIND, k, 40, 0.01, 9.0 if k == 1 else 0.01)
         yield VISCOUS.claim(
             f"k{k}",
             f"With the paper's BDF3, dt = 0.01, n = 40 and k = {k}, both fluxes reach t = 14 with "
