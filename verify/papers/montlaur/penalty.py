@@ -63,6 +63,19 @@ def _has_worse_pressure(ours: tuple[Case, ...], others: tuple[Case, ...], run: R
     return decided(min(ratios) > 1, "ratios " + ", ".join(f"{ratio:.2f}" for ratio in ratios))
 
 
+def _pressure_falls_short() -> Claim:
+    cases = _scaled(2, (4, 8, 16, 32, 64))
+    return PENALTY.claim(
+        "pressure.k2",
+        "At k=2 with beta = 1000/h^2, the pressure has the optimal order 2. Its rate peaks below "
+        'that, which fits the "almost optimal" of the article, and then falls.',
+        partial(has_orders, cases, {"pressure_l2": 2}),
+        role="differs",
+        cases=cases,
+        profile="full",
+    )
+
+
 def _accuracy(k: int) -> Iterator[Claim]:
     def similar(n: int, role: str, remark: str = "") -> Claim:
         scaled, ipm = _scaled(k, (n,)), _plain(k, (n,))
@@ -79,10 +92,14 @@ def _accuracy(k: int) -> Iterator[Claim]:
     yield similar(4, "claim").under("the mesh is coarse; the text does not name its meshes")
     yield similar(16, "differs", " The text says so for every mesh, but see ipmp.own-error.")
     cases = _scaled(k, (2, 4, 8, 16) if k < 4 else (2, 4, 8))
+    fields, orders = "the energy norm and the pressure have", {"pressure_l2": k}
+    if k == 2:
+        fields, orders = "the energy norm has", {}
+        yield _pressure_falls_short()
     yield PENALTY.claim(
         f"scaled.k{k}",
-        f"At k={k} with {_PRINTED}, the energy norm and the pressure have order {k}.",
-        partial(has_orders, cases, {"velocity_energy": k, "pressure_l2": k}),
+        f"At k={k} with {_PRINTED}, {fields} order {k}.",
+        partial(has_orders, cases, {"velocity_energy": k, **orders}),
         cases=cases,
         profile=quick_if(k != 3),
     ).under(f"the meshes end at n={cases[-1].mesh.n}, before the penalty's own error takes over")
