@@ -44,6 +44,14 @@ def entries_where(matrix: Matrix, kept: NDArray[np.bool_]) -> Matrix:
     return sparse.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
 
 
+def in_rows(matrix: Matrix, rows: slice) -> Matrix:
+    """With the other rows empty."""
+    first, last = matrix.indptr[[rows.start, rows.stop]]
+    starts = matrix.indptr.clip(first, last) - first
+    entries = (matrix.data[first:last], matrix.indices[first:last], starts)
+    return sparse.csr_array(entries, matrix.shape)
+
+
 def _filled(target: Any, form: Form) -> Any:
     for integral in form:
         target += integral

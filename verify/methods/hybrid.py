@@ -74,7 +74,7 @@ class HybridMethod(Method):
         symmetry = (tau(v, self.stress) * s.n) * gap(u)
         penalty = 2 * self.penalty / h_K * gap(u) * gap(v)
         inside = s.cells(s.nu * inner(tau(u, self.stress), v.grad))
-        return inside + s.cell_boundaries(s.nu * (penalty - consistency - symmetry))
+        return inside + s.cell_boundaries(s.nu * penalty, -s.nu * consistency, -s.nu * symmetry)
 
     def continuity(self, s: Setting, u: Field, q: Field) -> Form:
         """(3.22) and (3.23), integrated by parts."""

@@ -143,10 +143,15 @@ class Setting:
     def cells(self, integrand: CF) -> Form:
         return traced([_compiled(integrand) * ng.dx(intrules=self._rules())], "cells")
 
-    def cell_boundaries(self, integrand: CF) -> Form:
-        """Over the boundary of every cell, with its outward normal."""
+    def cell_boundaries(self, integrand: CF, *summands: CF) -> Form:
+        """Over the boundary of every cell, with its outward normal.
+
+        NGSolve evaluates a whole integrand for each pair of components in it, so a long sum is
+        assembled sooner if its summands are given apart.
+        """
         measure = ng.dx(element_boundary=True, intrules=self._rules())
-        return traced([_compiled(integrand) * measure], "cell boundaries")
+        integrals = [_compiled(part) * measure for part in (integrand, *summands)]
+        return traced(integrals, "cell boundaries")
 
     def facets(self, integrand: CF) -> Form:
         """Over the interior facets, periodic seams included."""

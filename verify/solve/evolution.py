@@ -10,10 +10,11 @@ from verify.methods.assembly import Matrix, vector_assembler
 from verify.problems.triangulation import Floats
 from verify.solve.convection import Convection, LinearConvection, StackedConvection, convection_of
 from verify.solve.errors import NoConvergence
+from verify.solve.krylov import is_large
 from verify.solve.linear import Factor
 from verify.solve.stage import Solver, Stage, Work
 from verify.solve.states import States
-from verify.solve.system import System
+from verify.solve.system import System, assemble_together
 from verify.solve.unknowns import RestingUnknowns, SomeUnknowns, StackedUnknowns, Unknowns
 
 # Each sweep gains the digits that the factor has; Factor has checked that it gains some.
@@ -63,7 +64,8 @@ class Evolution:
             convection = LinearConvection(convection.matrix(wind))
         unknowns = self.unknowns if shift else self._steady_unknowns
         unknowns = unknowns if constrained else SomeUnknowns(system, ~system.is_pressure)
-        linear = weight * system.viscous + (shift * system.mass if shift else 0)
+        linear = system.viscous if weight == 1 else weight * system.viscous
+        linear = linear + shift * system.mass if shift else linear
         convective = weight if convective is None else convective
         return Stage(unknowns, linear, convection, self.solver, self.work, convective)
 
@@ -93,6 +95,8 @@ class Evolution:
 
     def steady(self, guess: Floats | None = None) -> Level:
         system = self.system
+        if is_large(system):
+            assemble_together(system)
         rhs, x = system.load(0.0), system.prescribed(0.0)
         if guess is not None:
             x = system.with_boundary_values(guess, 0.0)

@@ -31,6 +31,8 @@ _PROBE = 1e-5
 # Of the first residual: what the first solve leaves, and what is worth no more than a few steps.
 _FIRST, _NEGLIGIBLE = 1e-10, 3e-11
 _LATER, _ROUGH = 1e-2, 0.1
+# Shorter steps in the pressure save hybrid methods up to a sixth of the steps, and cost the others.
+_DAMPING_IF_CONDENSED = 2.5
 
 # Gives the preconditioned vector, and its image under the matrix.
 Step: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
@@ -117,7 +119,8 @@ class Krylov:
         cycle = Multilevel(system, single[:count, :count], unknowns[:count], scale[:count])
         norm = system.reduce(system.pressure_norm)
         mass = scaled_by(norm[unknowns[count:]][:, unknowns[count:]], scale[count:])
-        schur = compact(mass / system.problem.viscosity - constraint[:, count:])
+        damping = 1.0 if system.cell_unknowns is None else _DAMPING_IF_CONDENSED
+        schur = compact(damping * mass / system.problem.viscosity - constraint[:, count:])
 
         def preconditioned(residual: Floats) -> tuple[Floats, Floats]:
             pressure = sweep(schur, -residual[count:], np.zeros(size - count, SINGLE))

@@ -70,7 +70,7 @@ class Multilevel:
         single: Any = rhs.astype(SINGLE)
         x = self._forward(single)
         residual = -(self._upper @ x)
-        coarse = self._cycle(self._restriction @ residual, both_ways=True)
+        coarse = self._cycle(self._restriction @ residual)
         residual -= self._images @ coarse
         rough = self._backward(residual[::-1])[::-1]
         return (x + self._transfer @ coarse + rough).astype(float)
@@ -79,14 +79,13 @@ class Multilevel:
     def _backward(self) -> ForwardSubstitution:
         return ForwardSubstitution(self._diagonal[::-1], reversed_order(self._upper))
 
-    def _cycle(self, rhs: Floats, level: int = 0, both_ways: bool = False) -> Floats:
+    def _cycle(self, rhs: Floats, level: int = 0) -> Floats:
         if level == len(self._levels):
             return self._coarsest(rhs.astype(float)).astype(SINGLE)
         matrix, transfer, restriction = self._levels[level]
-        x, residual = np.zeros_like(rhs), rhs
-        if both_ways:
-            residual = rhs - matrix @ sweep(matrix, rhs, x)
-        x += transfer @ self._cycle(restriction @ residual, level + 1, both_ways)
+        x = np.zeros_like(rhs)
+        residual = rhs - matrix @ sweep(matrix, rhs, x)
+        x += transfer @ self._cycle(restriction @ residual, level + 1)
         return sweep(matrix, rhs, x, backward=True)
 
 

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from manufactured.calculus import t
 from manufactured.errors import InputError
-from verify.methods.assembly import Matrix, assemble_matrix, values_of, vector_assembler
+from verify.methods.assembly import Matrix, assemble_matrix, in_rows, values_of, vector_assembler
 from verify.methods.base import Assembled, Method, Spaces
 from verify.methods.fields import CF, Field, State, Wind
 from verify.methods.mistakes import asked, form_of
@@ -208,14 +208,17 @@ class System:
     @cached_property
     def viscous(self) -> Matrix:
         """A."""
-        u, v, s = self.trial.u, self.test.u, self.with_data
-        drag = s.cells(s.drag * u.value * v.value)
-        matrix = self.assemble(self.method.viscous(self.bilinear, u, v) + drag)
+        matrix = self.assemble(self._viscous_form())
         if self._assembled is None:
             return matrix
         further = self._assembled.matrix.copy()
         further.resize(matrix.shape)
         return matrix + further
+
+    def _viscous_form(self) -> Form:
+        u, v, s = self.trial.u, self.test.u, self.with_data
+        drag = s.cells(s.drag * u.value * v.value)
+        return self.method.viscous(self.bilinear, u, v) + drag
 
     @cached_property
     def _assembled(self) -> Assembled | None:
@@ -350,3 +353,12 @@ class System:
             return latest[time].copy()
 
         return at
+
+
+def assemble_together(system: System) -> None:
+    """A and B have different rows, so one pass over NGSolve's whole pattern gives both."""
+    if system._assembled is None and not {"viscous", "continuity"} & vars(system).keys():
+        continuity = system.method.continuity(system.bilinear, system.trial.u, system.test.p)
+        both = system.assemble(system._viscous_form() + continuity)
+        system.viscous = in_rows(both, system.velocity)
+        system.continuity = in_rows(both, system.pressure)
