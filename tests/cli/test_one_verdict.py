@@ -153,11 +153,16 @@ def test_a_notebook_that_the_user_has_changed_is_theirs(check):
 
 
 def test_a_report_of_the_first_release_is_recognised_without_a_list(command):
-    assert command("report", FORMATS / "results-1.json", "--figures", "pdf").status == 0
-    for folder in (Path("build/verify"), shutil.copytree(FORMATS.parents[1] / "reports", "git")):
-        Path(folder, LIST).unlink(missing_ok=True)
-        files = {f.relative_to(folder).as_posix() for f in Path(folder).rglob("*") if f.is_file()}
-        assert Folder(Path(folder)).own_files() == files
+    folder = Path(shutil.copytree(FORMATS / "report-0.1.0", "out"))
+    files = {f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file()}
+    assert Folder(folder).own_files() == files
+    assert command("report", "out/results.json", "--out", "out").status == 0
+
+
+def test_the_committed_reports_can_be_replaced():
+    folder = FORMATS.parents[1] / "reports"
+    files = {f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file()}
+    assert files - Folder(folder).own_files() == {LIST, "solvers.md"}
 
 
 def test_the_first_list_of_files_keeps_opening_and_cannot_point_outside(tmp_path):

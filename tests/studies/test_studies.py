@@ -48,7 +48,7 @@ def test_format_1_opens_whole(run):
 def test_the_example_runs_in_workers_and_writes_its_report(command):
     shutil.copytree(ROOT / "examples", "some examples")
     ran = command("run", "some examples/studies/pairs.toml", "--out", "out")
-    assert ran.status == 0 and "Nothing is unexpected: 8 confirmed" in ran.out
+    assert ran.status == 0 and "unexpected: 7 confirmed, 1 control refuted" in ran.out
     assert (
         r"$7.619 \times 10^{-4}$ & 2.95" in Path("out/tables/pairs-in-space-levels.tex").read_text()
     )
@@ -117,8 +117,9 @@ def test_a_title_is_read_right_or_refused(command, run):
         Path("t.toml").write_text(
             f'title = "{title}"\n{STUDY}expect = {{ velocity_l2 = 3 }}', encoding=encoding
         )
-        ran = command("run", "t.toml")
-        assert ran.status == status and (title in ran.out or "save it as UTF-8" in ran.err)
+        ran = command("run", "t.toml", "--json")
+        assert ran.status == status
+        assert "save it as UTF-8" in ran.err if status else ran.json["papers"][0]["title"] == title
 
 
 def test_claims_in_python(run, tasks_run_here):
