@@ -60,9 +60,9 @@ def _upwinding_pays(central: VortexUntilRuined, upwind: VortexUntilRuined, run: 
 
 def claims() -> Iterator[Claim]:
     for k in (1, 2, 3):
-        # Once a run gains energy its steps get dear. Only the one that gains slowly goes on.
+        # Once a run gains energy its steps get dear, and at last Newton's iteration fails.
         central = vortex(CENTRAL, k, 40, 0.01, 1.0 if k == 1 else 0.01)
-        upwind = vortex(UPWIND, k, 40, 0.01, 9.0 if k == 1 else 0.01)
+        upwind = vortex(UPWIND, k, 40, 0.01, 0.01)
         yield VISCOUS.claim(
             f"k{k}",
             f"With the paper's BDF3, dt = 0.01, n = 40 and k = {k}, both fluxes reach t = 14 with "
