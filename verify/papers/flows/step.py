@@ -37,6 +37,14 @@ def _has_lengths(sweep: StepSweep, reynolds: int, lengths: dict[str, float], run
     return replace(verdict, pictures=record.pictures if reynolds == 800 else [])
 
 
+def _has_bubble_by_streamline(sweep: StepSweep, run: Run) -> Verdict:
+    crossings = run.recorded[sweep].series["dividing streamline"]
+    if len(crossings) != len(_PRINTED_BUBBLE):
+        return decided(False, f"the dividing streamline crosses that height {len(crossings)} times")
+    ends = zip(_PRINTED_BUBBLE.items(), crossings, strict=True)
+    return agrees({name: (ours, printed) for (name, printed), ours in ends}, 0.02)
+
+
 def _armaly() -> tuple[list[float], list[float]]:
     rows = [row for row in reference_data.load("step_armaly1983") if row["digitisation"] == "A"]
     return [float(row["Re"]) for row in rows], [float(row["xr_over_S"]) for row in rows]
@@ -92,15 +100,27 @@ def claims() -> Iterator[Claim]:
             "Gartling's.",
             partial(_has_lengths, sweep, 800, gartling),
         )
+    bubble = (
+        "With k = 1 on 300 x 30 rectangles, at Re = 800 the secondary bubble runs from 10.4 to "
+        "20.1 step heights, to 2 %."
+    )
     yield STEP.claim(
         "bubble.k1",
-        "With k = 1 on 300 x 30 rectangles, at Re = 800 the secondary bubble runs from 10.4 to "
-        "20.1 step heights, to 2 %.",
+        f"{bubble} Its ends are where the wall shear turns.",
         partial(_has_lengths, linear, 800, _PRINTED_BUBBLE),
-        # Ours is where the wall shear turns. The paper may have read its own off the streamlines.
         role="open",
         profile="paper",
         cases=(linear,),
+    )
+    yield STEP.claim(
+        "streamline.k1",
+        bubble,
+        partial(_has_bubble_by_streamline, linear),
+        profile="paper",
+        cases=(linear,),
+    ).under(
+        "its ends are where the dividing streamline crosses the first row of vertices below the "
+        "wall; the paper shows streamlines, but does not say how it read them"
     )
     control = partial(STEP.claim, role="control", profile="full", cases=(coarse,))
     yield control(
