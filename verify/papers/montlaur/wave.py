@@ -122,11 +122,15 @@ def claims() -> Iterator[Claim]:
             ("", _wave(name), "On a structured mesh, at t = 0.8", quick_if(name == "radau2")),
             (".t40", _to_the_end(name), "On 128 irregular cells, at t = 40", "paper"),
         ):
+            # Its pressures' rates are still rising at dt = 0.05, and one halving further the
+            # mesh's own error takes over.
+            is_open = name + suffix == "radau3.t40"
             yield WAVE.claim(
                 name + suffix,
                 f"{setting}, IPM at k=4 with {name} shows {rate} for the velocity, and order "
                 f"{pressure} for both pressures.{remark}",
                 partial(_has_observed_orders, name, cases),
+                role="open" if is_open else "claim",
                 cases=cases,
                 profile=profile,
             ).under(_OURS)
