@@ -47,7 +47,7 @@ def _outcomes(results: Results) -> Section:
     if errata := errata_of(results):
         link = tag("a", "the accounts of errata, and of damage in our copies", href="errata.ipynb")
         titles = (tag("li", f"{title}: {erratum.title}") for title, erratum in errata)
-        parts += [tag("p", "See ", link, "."), folded("which", tag("ul", joined(titles)))]
+        parts += [tag("p", "See ", link, "."), folded("their titles", tag("ul", joined(titles)))]
     parts.append(not_run_list(results.not_run))
     for heading, claims in tables.singled_out(results).items():
         parts += [tag("h3", heading), *map(claim_card, claims)]
