@@ -76,8 +76,8 @@ def claims() -> Iterator[Claim]:
         history = vortex(zeta, 1, 10, dt, 1.0)
         yield VISCOUS.claim(
             f"{flux}.n10",
-            f"With BDF3, dt = {dt}, n = 10 and k = 1, the {flux} flux gains no energy. It cannot "
-            "gain any in space, but BDF3 amplifies weakly damped waves.",
+            f"With BDF3, dt = {dt}, n = 10 and k = 1, the {flux} flux gains no energy. In space "
+            "it can gain only on the seam, but BDF3 amplifies weakly damped waves.",
             partial(_gains_no_energy, history),
             role="measured",
             profile="full",
