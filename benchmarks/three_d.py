@@ -14,8 +14,8 @@ from verify.cli.output import print_table
 
 _RELEASE = "2fc5c80"
 _PROBLEM = Path(__file__).with_name("cube.toml")
-# By method, degree and n: the ratio that is required, if any.
-_AGAINST = {("taylor-hood", 2, 16): 5, ("hdiv-hdg", 2, 8): 3, ("hdiv-hdg", 1, 10): 0}
+# By method, degree and n: the ratio that is required.
+_AGAINST = {("taylor-hood", 2, 16): 5, ("hdiv-hdg", 2, 8): 3, ("hdiv-hdg", 1, 10): 3}
 _AGREEMENT = 1e-6
 _MOST_GIGABYTES, _MOST_GROWTH = 10, 1.2
 
@@ -48,7 +48,7 @@ def release() -> bool:
                     "dofs": new["ndof"],
                     "release s": f"{old['seconds']:.1f}",
                     "now s": f"{new['seconds']:.1f}",
-                    "ratio": f"{ratio:.1f} ({required or 'none'})",
+                    "ratio": f"{ratio:.1f} ({required})",
                     "errors differ by": f"{gap:.0e}",
                     "GB": f"{old['gigabytes']:.1f}, {new['gigabytes']:.1f}",
                 }

@@ -48,7 +48,7 @@ def test_format_1_opens_whole(run):
 def test_the_example_runs_in_workers_and_writes_its_report(command):
     shutil.copytree(ROOT / "examples", "some examples")
     ran = command("run", "some examples/studies/pairs.toml", "--out", "out")
-    assert ran.status == 0 and "unexpected: 7 confirmed, 1 control refuted" in ran.out
+    assert ran.status == 0 and "Nothing is unexpected: 7 confirmed, 1 control refuted" in ran.out
     assert (
         r"$7.619 \times 10^{-4}$ & 2.95" in Path("out/tables/pairs-in-space-levels.tex").read_text()
     )
