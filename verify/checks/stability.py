@@ -12,8 +12,8 @@ from verify.measure.spectra import InfSup, inf_sup, least_ratio, on_velocities
 
 # The finest mesh, in squares or cubes a side times the degree.
 _FINEST = {2: 96, 3: 12}
-# For a verdict with a margin: the least by dimension, and the most.
-_LEAST_DOFS, _MOST_DOFS = {2: 0, 3: 20_000}, 200_000
+# For a verdict with a margin.
+_LEAST_DOFS_IN_3D, _MOST_DOFS = 20_000, 200_000
 _DEEPEST, _DEEPEST_DOFS = 64, 20_000
 
 
@@ -47,7 +47,7 @@ def is_inf_sup_stable(case: Case, deep: bool = False, with_margin: bool = False)
             if mesh.resolution >= _DEEPEST or levels[-1].ndof >= _DEEPEST_DOFS:
                 break
         elif with_margin and (dim == 3 or verdict.outcome is Outcome.INCONCLUSIVE):
-            if levels[-1].ndof >= (_LEAST_DOFS[dim] if is_final(outcomes) else _MOST_DOFS):
+            if levels[-1].ndof >= (_LEAST_DOFS_IN_3D if is_final(outcomes) else _MOST_DOFS):
                 break
         elif is_final(outcomes) or mesh.resolution * case.method.order >= _FINEST[dim]:
             break
