@@ -4,6 +4,7 @@ import math
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -162,3 +163,44 @@ def test_mms_takes_a_mass_source_and_a_variable_viscosity(command):
     assert exported(command, problem)["mass_source"](0.25, 0, 0) == 0.5
     assert "mass source: 2*x" in command("mms", problem, "--to", "c").err
     assert "not divergence-free" in command("solve", "mini", problem, "--n", 2).err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        'velocity = ["y^2", "x^2"]; pressure = "x"; equations = "stokes"; nu = "1"',
+        "velocity = 'y^2', 'x^2'; pressure = 'x'; domain = [['0', '1'], [0, 1]]",
+        'velocity = "y^2, x^2"; pressure = x',
+        'velocity = "[y^2, x^2]"; pressure = x',
+    ],
+)
+def test_formulas_on_one_line_may_be_quoted(line):
+    assert load_problem(line) == load_problem("velocity = y^2, x^2; pressure = x")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "boundary.right = traction; boundary.top = neumann; a = 2",
+        'boundary = {right = "traction", "top" = "traction"}; constants.a = 2',
+        "format_version = 1; boundary = {right = traction, top = traction}; constants = {a = 2}",
+    ],
+)
+def test_tables_on_one_line_read_as_in_a_file(keys, tmp_path):
+    file = tmp_path / "problem.toml"
+    file.write_text(
+        'equations = "stokes"\nnu = 1\ndomain = [[0, 1], [0, 1]]\nvelocity = ["2*y", "0"]\n'
+        'pressure = "x"\n[boundary]\nright = "traction"\ntop = "traction"\n'
+    )
+    on_one_line = load_problem(f"velocity = a*y, 0; pressure = x; {keys}")
+    saved = load_problem(str(file))
+    assert replace(on_one_line, name=saved.name) == saved
+
+
+@pytest.mark.parametrize(
+    "keys",
+    ["boundary.top = slip; boundary.top = traction", "boundary = slip; boundary.top = slip"],
+)
+def test_a_side_is_given_once_on_one_line(keys):
+    with pytest.raises(InputError, match="is not a new key = value"):
+        load_problem(f"velocity = 1, 0; pressure = 0; {keys}")

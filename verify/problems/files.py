@@ -1,7 +1,6 @@
 """Problem files. docs/problems.md describes the format."""
 
 import os
-import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +18,7 @@ from verify.problems.domain import Domain
 from verify.problems.faithful import require_faithful
 from verify.problems.formulas import Formulas
 from verify.problems.mesh_files import read_mesh, side_name
+from verify.problems.one_line import table_on_one_line
 from verify.problems.problem import Problem
 from verify.problems.settings import as_word, toml_table
 from verify.problems.text_files import read_text
@@ -50,7 +50,7 @@ def load_problem(source: str, nu: float | None = None, for_export: bool = False)
     path = Path(source)
     is_file = os.path.isfile(source)
     if "=" in source and not is_file:
-        return problem_of(_on_one_line(source), Path("the given formulas"), nu, for_export)
+        return problem_of(table_on_one_line(source), Path("the given formulas"), nu, for_export)
     if source in PROBLEMS or not (path.suffix or len(path.parts) > 1 or is_file):
         if nu is None:
             return named_problem(source)
@@ -76,30 +76,6 @@ def problem_of(
     require_admissible(problem, for_export)
     require_faithful(problem, for_export)
     return problem
-
-
-def _on_one_line(text: str) -> dict[str, Any]:
-    """Such as `velocity = y^2, x^2; pressure = x`. It is Stokes flow in the unit box, at nu = 1."""
-    table: dict[str, Any] = {}
-    for part in filter(str.strip, text.split(";")):
-        key, equals, value = (each.strip() for each in part.partition("="))
-        if not equals or key in table:
-            raise InputError(f"{part.strip()!r} is not a new key = value")
-        if key == "domain":
-            table[key] = [_components(each) for each in re.findall(r"\[([^][]*)\]", value)]
-        else:
-            table[key] = _components(value) if key in ("velocity", "wind") else value
-    dim = len(table.get("velocity") or table.get("wind") or "xy")
-    place = {} if "mesh" in table else {"domain": [[0, 1]] * dim}
-    return {"equations": "stokes", "nu": 1} | place | table
-
-
-def _components(text: str) -> list[str]:
-    parts, depth = [""], 0
-    for character in text[1:-1] if re.fullmatch(r"\[.*\]", text) else text:
-        depth += (character in "([") - (character in ")]")
-        parts[-1:] = [parts[-1], ""] if character == "," and not depth else [parts[-1] + character]
-    return parts
 
 
 def _problem(table: dict[str, Any], path: Path) -> Problem:

@@ -1,0 +1,59 @@
+"""A problem file's keys on one line, such as `velocity = y^2, x^2; pressure = x`."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from manufactured.errors import InputError
+
+_INNER_TABLES = ("boundary", "constants")
+
+
+def table_on_one_line(text: str) -> dict[str, Any]:
+    """By default it is Stokes flow in the unit box, at nu = 1."""
+    table = _table(text.split(";"))
+    for key in ("velocity", "wind"):
+        if key in table:
+            table[key] = _components(table[key])
+    if "domain" in table:
+        table["domain"] = list(map(_components, re.findall(r"\[([^][]*)\]", table["domain"])))
+    if re.fullmatch("[0-9]{1,9}", str(table.get("format_version"))):
+        table["format_version"] = int(table["format_version"])
+    dim = len(table.get("velocity") or table.get("wind") or "xy")
+    place = {} if "mesh" in table else {"domain": [[0, 1]] * dim}
+    return {"equations": "stokes", "nu": 1} | place | table
+
+
+def _table(parts: Iterable[str]) -> dict[str, Any]:
+    """An inner table is written as in TOML: `boundary.top = slip` or `boundary = {top = slip}`."""
+    table: dict[str, Any] = {}
+    for part in filter(str.strip, parts):
+        key, equals, value = (each.strip() for each in part.partition("="))
+        outer, dot, inner = key.partition(".")
+        is_inner = dot and outer in _INNER_TABLES
+        holder, name = (table.setdefault(outer, {}), inner) if is_inner else (table, key)
+        if not equals or not isinstance(holder, dict) or _unquoted(name) in holder:
+            raise InputError(f"{part.strip()!r} is not a new key = value")
+        is_table = key in _INNER_TABLES and re.fullmatch(r"\{[^{}]*\}", value)
+        holder[_unquoted(name)] = _table(_at_commas(value[1:-1])) if is_table else _unquoted(value)
+    return table
+
+
+def _components(text: str) -> list[str]:
+    inside = text[1:-1] if re.fullmatch(r"\[.*\]", text) else text
+    return [_unquoted(part) for part in _at_commas(inside)]
+
+
+def _at_commas(text: str) -> list[str]:
+    """Those inside brackets do not count."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        parts[-1:] = [parts[-1], ""] if character == "," and not depth else [parts[-1] + character]
+    return parts
+
+
+def _unquoted(text: str) -> str:
+    """Keys copied from a file keep their quotes."""
+    quoted = re.fullmatch(r"""\s*(?:"([^"]*)"|'([^']*)')\s*""", text)
+    return text if quoted is None else quoted[1] or quoted[2] or ""
