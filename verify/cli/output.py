@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from manufactured.errors import InputError
+from verify.judge.leads import without_lead
 from verify.run.results import Results, to_json
 
 if TYPE_CHECKING:
@@ -74,9 +75,7 @@ def print_failures(results: Results) -> None:
         expected = "" if claim.expected == "any" else f", expected {claim.expected}"
         label = "WARNING" if claim.is_warning else "FAILED"
         print(f"{label} {claim.id}: {claim.outcome}{expected}")
-        cause = evidence.summary.removeprefix("counterexample: ").removeprefix(
-            "smallest failing case found: "
-        )
+        cause = without_lead(evidence.summary)
         if claim.outcome == "error" and cause in told:
             print("  with the same error\n")
             continue

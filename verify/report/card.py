@@ -1,5 +1,6 @@
 """The scorecard of `check`, which the terminal, the summary and the pages all show."""
 
+from verify.judge.leads import without_lead
 from verify.report.tables import Marked, Rows, marked
 from verify.run.results import BASELINE, SCOPE, WARNING, ClaimResult, Results
 
@@ -43,8 +44,7 @@ def _outcome(claim: ClaimResult) -> Marked:
 
 def _finding(summary: str) -> str:
     """Less the words that every such line would repeat."""
-    finding = summary.split("in the last: ")[-1].split(", where round-off is")[0]
-    return finding.removeprefix("counterexample: ").removeprefix("smallest failing case found: ")
+    return without_lead(summary.split("in the last: ")[-1].split(", where round-off is")[0])
 
 
 def headline(results: Results) -> Marked:

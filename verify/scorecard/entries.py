@@ -6,6 +6,7 @@ from dataclasses import replace
 from manufactured.errors import describe
 from verify.checks.claim import Check, Claim, Run, Section
 from verify.checks.search import guarded
+from verify.judge.leads import without_lead
 from verify.judge.order import ROUND_OFF_FLOOR, observed_rates
 from verify.judge.verdict import NEW_FINDING, Curve, Outcome, Value, Verdict
 from verify.measure.case import Solved
@@ -35,7 +36,7 @@ def entry(
         exception = verdict.values.get("exception")
         unforeseen = exception and NEW_FINDING in verdict.values
         if not (promised or must_run) and (exception in _NOT_APPLICABLE or unforeseen):
-            summary = f"not measured: {verdict.summary}"
+            summary = f"not measured: {without_lead(verdict.summary)}"
             return replace(verdict, outcome=Outcome.INCONCLUSIVE, summary=summary)
         if verdict.confirmed or not promised or exception not in (None, *_NOT_APPLICABLE):
             return verdict
