@@ -211,3 +211,10 @@ def test_any_number_of_the_evidence_may_be_null(command, share):
     Path("null.json").write_text(json.dumps(data))
     assert command("report", "null.json").status == 0
     assert json.loads(Path("build/verify/results.json").read_text()) == data
+
+
+def test_missing_templates_are_named_and_the_results_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr("nbconvert.exporters.templateexporter.jupyter_path", list)
+    with pytest.raises(InputError, match="nbconvert does not find its templates"):
+        write_report(RESULTS, tmp_path)
+    assert Results.load(tmp_path / "results.json") == RESULTS

@@ -12,6 +12,7 @@ from matplotlib.mathtext import MathTextParser
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
+from manufactured.errors import InputError
 from verify.report.figures import vector
 from verify.report.markup import FORMULA, Html, joined, literal, tag
 from verify.report.outline import OVERVIEW, Outline
@@ -31,9 +32,7 @@ def page_of(outline: Outline, notebook: NotebookNode) -> str:
         for output in cell.get("outputs", []):
             if "image/png" in output.data:
                 output.metadata["image/png"] = {"alt": escape(output.data["text/plain"])}
-    # The other templates load their scripts from the network.
-    exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
-    body, _ = exporter.from_notebook_node(notebook)
+    body, _ = _exporter().from_notebook_node(notebook)
     body = re.sub(r'<a href="([\w-]+)\.ipynb"', lambda m: f'<a href="{page_name(m[1])}"', body)
     links = [tag("a", "notebook", href=f"{outline.stem}.ipynb")]
     if outline.stem != OVERVIEW:
@@ -47,6 +46,17 @@ def page_of(outline: Outline, notebook: NotebookNode) -> str:
         lang="en",
     )
     return f"<!doctype html>\n{document}\n"
+
+
+def _exporter() -> HTMLExporter:
+    # The other templates load their scripts from the network.
+    try:
+        return HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
+    except ValueError:
+        raise InputError(
+            "nbconvert does not find its templates: install it in this environment, or set "
+            "JUPYTER_PATH to its share/jupyter folder. Then `flowverify report` draws results.json"
+        ) from None
 
 
 def _formula(latex: str) -> str:
