@@ -29,7 +29,7 @@ def erratum_section(results: Results, erratum: Erratum) -> Section:
     claims = claims_of(results, erratum)
     warning = tag("p", tables.marked("This run does not bear the account out.", "bad"))
     parts = [] if all(claim.as_expected for claim in claims) else [warning]
-    for claim in claims:
+    for claim in sorted(claims, key=lambda each: each.expected == "confirmed"):
         replay = tag("p", tag("code", claim.replay), class_="command")
         parts += [claim_card(claim), replay]
     return Section(erratum.title, joined(parts))

@@ -12,6 +12,7 @@ from verify.judge.picture import Picture
 _WIDTH = 11.0
 # In inches: for the ticks on the left, the colour bar, the ticks below, and the title.
 _LEFT, _RIGHT, _BELOW, _ABOVE = 0.45, 0.85, 0.3, 0.3
+_FURTHER_TITLE_LINE = 0.17
 
 
 def picture_figure(pictures: Sequence[Picture]) -> Figure:
@@ -20,7 +21,8 @@ def picture_figure(pictures: Sequence[Picture]) -> Figure:
     columns = 3 if aspect > 0.3 else 1
     rows, span = math.ceil(len(pictures) / columns), _WIDTH / columns
     inner = span - _LEFT - _RIGHT
-    row_height = inner * aspect + _BELOW + _ABOVE
+    above = _ABOVE + _FURTHER_TITLE_LINE * max(p.label.count("\n") for p in pictures)
+    row_height = inner * aspect + _BELOW + above
     width, height = span * min(columns, len(pictures)), rows * row_height
     figure = Figure(figsize=(width, height))
     for index, picture in enumerate(pictures):
