@@ -29,7 +29,7 @@ FAULTS = [
     ("q2_p1", "order", "mapped: bool = False", "mapped: bool = True"),
     ("enriched_pressure", "inf-sup", "on_boundary.all(axis=1)", "np.zeros(len(mesh.cells), bool)"),
     ("vorticity", "exactness", "u.extra - spin(u)", "u.extra + spin(u)"),
-    ("nitsche", "energy", "alpha: float = 10.0", "alpha: float = 0.1"),
+    ("nitsche", "energy", "alpha: float = 10.0", "alpha: float = 0.5"),
     ("rhebergen_wells", "momentum", "flux * upwind * api.gap(v)", "flux * upwind * v.value / 2"),
     ("face_bubbles", "inf-sup", ", orderface=3", ""),
     ("gauss", "a-stability", "b = (1 / 2, 1 / 2)", "b = (0.4, 0.6)"),
