@@ -3,11 +3,14 @@
 from pathlib import Path
 
 import pytest
+from hypothesis import find, settings
+from hypothesis.errors import NoSuchExample
 from matplotlib.mathtext import MathTextParser
 
 from verify.cli.generated import generated_files
 from verify.judge.erratum import IN_THE_TEXT
 from verify.papers.former_ids import FORMER_IDS
+from verify.papers.methods.families import FAMILIES
 from verify.papers.registry import CLAIMS, PAPERS, select
 from verify.report.markup import FORMULA
 from verify.run.runner import check_here
@@ -81,3 +84,21 @@ def test_the_generated_files_are_current():
     for path, text in generated_files().items():
         saved = (Path(__file__).parents[2] / path).read_text(encoding="utf-8")
         assert saved == text, "run `nox -s docs`"
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_a_claim_on_some_variants_says_which(name):
+    family = FAMILIES[name]
+
+    def is_limited(promise):
+        try:
+            find(
+                family.variants(2),
+                lambda method: not getattr(method.promises, promise),
+                settings=settings(max_examples=200, database=None, derandomize=True),
+            )
+        except NoSuchExample:
+            return False
+        return True
+
+    assert set(filter(is_limited, family.promises)) == set(family.only)

@@ -180,7 +180,12 @@ def _conservation() -> Iterator[Claim]:
                 False,
             ),
             ("only-if.zeta", "dG with zeta > 0", _both(dim, **neutral | {"zeta": (0.5,)}), False),
-            ("only-if.theta", "dG with theta = 0, -1", _both(dim, **neutral | other_theta), False),
+            (
+                "only-if.theta",
+                "dG with theta = 0 or -1, at a zeta that Lemma 1 allows,",
+                _both(dim, **neutral | other_theta),
+                False,
+            ),
             ("if.hdiv", "H(div) with zeta = 0", drawn.hdiv_dg(dim, zeta=(0.0,)), True),
             ("only-if.hdiv", "H(div) with zeta > 0", drawn.hdiv_dg(dim, zeta=(0.5, 0.1)), False),
         ):

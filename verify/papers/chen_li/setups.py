@@ -22,9 +22,9 @@ from verify.solve.system import System
 _TAYLOR_GREEN = named_problem("taylor-green-euler")
 _KOVASZNAY = named_problem("kovasznay")
 _DECAYING_VORTEX = named_problem("decaying-vortex")
-# The tolerances of section 5, for unsteady and for steady problems.
-_UNSTEADY = Solver(tolerance=1e-8)
 _DIRECT = Solver("newton")
+# That of section 5 for steady problems. Its 1e-8 for unsteady ones is not taken over: that leaves
+# Newton's iteration converged, but ours short by enough to change a third digit.
 _PAPERS_TOLERANCE = 1e-10
 _MOST_NEWTON_STEPS = 12
 
@@ -35,9 +35,7 @@ def scheme(name: str, k: int, theta: float = 0.0, gamma: float = 1000.0) -> Meth
 
 
 def taylor_green(method: Method, n: int) -> Case:
-    return Case(
-        method, _TAYLOR_GREEN, MeshSpec(n), Stepping(Midpoint(), dt=0.01, t_end=0.5), _UNSTEADY
-    )
+    return Case(method, _TAYLOR_GREEN, MeshSpec(n), Stepping(Midpoint(), dt=0.01, t_end=0.5))
 
 
 def kovasznay(method: Method, n: int) -> Case:
@@ -45,7 +43,7 @@ def kovasznay(method: Method, n: int) -> Case:
 
 
 def decaying_vortex(method: Method, n: int, dt: float, t_end: float = 0.4) -> Case:
-    return Case(method, _DECAYING_VORTEX, MeshSpec(n), Stepping(Midpoint(), dt, t_end), _UNSTEADY)
+    return Case(method, _DECAYING_VORTEX, MeshSpec(n), Stepping(Midpoint(), dt, t_end))
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,8 @@ def _agree(first: CavitySweep, second: CavitySweep, shift: bool, run: Run) -> Ve
         u, others = own.series[f"u at Re={reynolds}"], other.series[f"u at Re={theirs}"]
         gap = abs(np.subtract(u, others))[1:-1].max()
         curve = trace(f"IPM, Re={reynolds}", CENTRE_LINE[::20].tolist(), u[::20], "y", "u")
-        verdict = decided(gap <= _GHIA, f"Re={reynolds}: IPM and CDG differ by {gap:.1e}")
+        seen = f"IPM at Re={reynolds} and CDG at Re={theirs} differ by {gap:.1e}"
+        verdict = decided(gap <= _GHIA, seen)
         parts.append(replace(verdict, curves=[] if shift else [curve]))
     return all_of(parts)
 

@@ -11,7 +11,7 @@ from verify.checks.claim import Claim, Run, Section
 from verify.judge.verdict import Verdict, decided
 from verify.measure.case import Case
 from verify.methods.labeur_wells import LabeurWells
-from verify.papers.flows.evidence import agrees, trace
+from verify.papers.flows.evidence import agrees, prefixed, trace
 from verify.papers.flows.long_runs import StepSweep
 from verify.problems.flows import backward_step
 from verify.problems.meshes import MeshSpec
@@ -34,15 +34,18 @@ def _sweep(order: int, columns: int, rows: int) -> StepSweep:
 def _has_lengths(sweep: StepSweep, reynolds: int, lengths: dict[str, float], run: Run) -> Verdict:
     record, index = run.recorded[sweep], _REYNOLDS.index(reynolds)
     verdict = agrees({name: (record.series[name][index], lengths[name]) for name in lengths}, 0.02)
-    return replace(verdict, pictures=record.pictures if reynolds == 800 else [])
+    if reynolds != 800:
+        return verdict
+    cells = len(sweep.case.mesh.triangulate(sweep.case.problem.domain).cells)
+    return replace(verdict, pictures=prefixed(f"{cells} cells", record.pictures))
 
 
-def _has_bubble_by_streamline(sweep: StepSweep, run: Run) -> Verdict:
+def _has_bubble_by_streamline(sweep: StepSweep, lengths: dict[str, float], run: Run) -> Verdict:
     crossings = run.recorded[sweep].series["dividing streamline"]
     if len(crossings) != len(_PRINTED_BUBBLE):
         return decided(False, f"the dividing streamline crosses that height {len(crossings)} times")
-    ends = zip(_PRINTED_BUBBLE.items(), crossings, strict=True)
-    return agrees({name: (ours, printed) for (name, printed), ours in ends}, 0.02)
+    ends = zip(_PRINTED_BUBBLE, crossings, strict=True)
+    return agrees({name: (ours, lengths[name]) for name, ours in ends}, 0.02)
 
 
 def _armaly() -> tuple[list[float], list[float]]:
@@ -115,7 +118,7 @@ def claims() -> Iterator[Claim]:
     yield STEP.claim(
         "streamline.k1",
         bubble,
-        partial(_has_bubble_by_streamline, linear),
+        partial(_has_bubble_by_streamline, linear, _PRINTED_BUBBLE),
         profile="paper",
         cases=(linear,),
     ).under(
@@ -127,6 +130,12 @@ def claims() -> Iterator[Claim]:
         "re700",
         "At Re = 700 the eddies are within 2 % of Gartling's for Re = 800.",
         partial(_has_lengths, coarse, 700, gartling),
+    )
+    yield control(
+        "streamline",
+        "At Re = 800 the dividing streamline crosses the line 1/30 below the top wall within 2 % "
+        "of where Gartling's wall shear turns.",
+        partial(_has_bubble_by_streamline, coarse, gartling),
     )
     yield control(
         "three-dimensional",

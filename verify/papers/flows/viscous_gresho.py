@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from verify.checks.claim import Claim, Run, Section
+from verify.judge.picture import Picture
 from verify.judge.verdict import Verdict, all_of, decided
 from verify.measure.case import Case
 from verify.methods.hdiv_dg import HdivDG
@@ -30,10 +31,18 @@ _PROBLEM = replace(
 ).with_boundary("periodic")
 
 
-def vortex(zeta: float, k: int, n: int, dt: float, most_gain: float) -> VortexUntilRuined:
-    """The paper names no boundary condition. This is that of its Tables 3 and 4."""
-    method = HdivDG(order=k + 1, zeta=zeta, stress="symmetric", seam_terms=False)
-    case = Case(method, _PROBLEM, MeshSpec(n), Stepping(STEPPERS["bdf3"], dt, _END), SOLVER)
+def vortex(
+    zeta: float,
+    k: int,
+    n: int,
+    dt: float,
+    most_gain: float,
+    scheme: str = "bdf3",
+    seam_terms: bool = False,
+) -> VortexUntilRuined:
+    """The paper names no boundary condition. The default is that of its Tables 3 and 4."""
+    method = HdivDG(order=k + 1, zeta=zeta, stress="symmetric", seam_terms=seam_terms)
+    case = Case(method, _PROBLEM, MeshSpec(n), Stepping(STEPPERS[scheme], dt, _END), SOLVER)
     return VortexUntilRuined(case, shown_at=(_END,), most_gain=most_gain)
 
 
@@ -46,8 +55,14 @@ def _gains_no_energy(history: VortexUntilRuined, run: Run) -> Verdict:
     seen = f"{history.label} {start}has {1 + change[-1]:.3g} times its first energy {end}"
     curve = over_time(history.label, record, change, "relative change of energy")
     verdict = decided(times[-1] == _END and change.max() <= 0, seen)
-    shown = prefixed(f"n={history.case.mesh.n}", record.pictures)
-    return replace(verdict, curves=[curve], pictures=shown)
+    return replace(verdict, curves=[curve], pictures=_titled(history, record.pictures))
+
+
+def _titled(history: VortexUntilRuined, pictures: list[Picture]) -> list[Picture]:
+    case = history.case
+    assert isinstance(case.method, HdivDG) and case.stepping is not None
+    seam = " with seam terms" if case.method.seam_terms else ""
+    return prefixed(f"{case.stepping.stepper}{seam}\nn={case.mesh.n}", pictures)
 
 
 def _upwinding_pays(central: VortexUntilRuined, upwind: VortexUntilRuined, run: Run) -> Verdict:
@@ -56,6 +71,11 @@ def _upwinding_pays(central: VortexUntilRuined, upwind: VortexUntilRuined, run: 
         large, small = (run.recorded[each].series["error"][-1] for each in (central, upwind))
         parts.append(decided(large > small, f"the errors are {large:.3g} and {small:.3g}"))
     return all_of(parts)
+
+
+def _measured(name: str, statement: str, history: VortexUntilRuined, profile: str) -> Claim:
+    check = partial(_gains_no_energy, history)
+    return VISCOUS.claim(name, statement, check, role="measured", profile=profile, cases=(history,))
 
 
 def claims() -> Iterator[Claim]:
@@ -72,16 +92,26 @@ def claims() -> Iterator[Claim]:
             profile="paper",
             cases=(central, upwind),
         ).under("the box is periodic, with no facet terms on the seam, as for the paper's tables")
+    # Each of the two possible sources of energy is taken away, and then both.
+    for name, scheme, seam_terms in (
+        ("seam-terms", "bdf3", True),
+        ("bdf2", "bdf2", False),
+        ("bdf2.seam-terms", "bdf2", True),
+    ):
+        yield _measured(
+            f"upwind.{name}",
+            f"With {scheme.upper()}, dt = 0.01, n = 40, k = 1 and {'the' if seam_terms else 'no'} "
+            "facet terms on the periodic seam, the upwind flux gains no energy by t = 14.",
+            vortex(UPWIND, 1, 40, 0.01, 0.01, scheme, seam_terms),
+            "paper",
+        )
     for flux, zeta, dt in (("central", CENTRAL, 0.01), ("upwind", UPWIND, 0.04)):
-        history = vortex(zeta, 1, 10, dt, 1.0)
-        yield VISCOUS.claim(
+        yield _measured(
             f"{flux}.n10",
             f"With BDF3, dt = {dt}, n = 10 and k = 1, the {flux} flux gains no energy. In space "
             "it can gain only on the seam, but BDF3 amplifies weakly damped waves.",
-            partial(_gains_no_energy, history),
-            role="measured",
-            profile="full",
-            cases=(history,),
+            vortex(zeta, 1, 10, dt, 1.0),
+            "full",
         )
     for make, name in ((VISCOUS.claim, "bdf2"), (VISCOUS.control, "bdf3")):
         stepper = STEPPERS[name]

@@ -54,13 +54,15 @@ def _family(numbers: tuple[str, str, str], scheme: str, steppers: Steppers) -> I
         Section(f"labeur-wells.prop{number.replace('.', '-')}", f"Proposition {number}", kind)
         for number, kind in zip(numbers, ("divergence", "momentum", "energy"), strict=True)
     )
+    theta = " and theta >= 1/2" if steppers is _LINEARISED else ""
     for dim in (2, 3):
         few = 6 if dim == 2 else 2
         any_order = labeur_wells(dim, pressure=_CELLWISE)
         equal_order = labeur_wells(dim, lower=(0,), pressure=_CELLWISE)
         yield mass.claim(
             f"{dim}d",
-            f"In {dim}D the {scheme} scheme has no net numerical flux out of a cell or the domain.",
+            f"In {dim}D, with a discontinuous pressure, the {scheme} scheme has no net numerical "
+            "flux out of a cell or the domain.",
             for_all(_through_flows(any_order, dim, steppers), balances.conserves_mass, few),
             profile=quick_if(dim == 2 or steppers is _SEMI_DISCRETE),
         )
@@ -70,7 +72,8 @@ def _family(numbers: tuple[str, str, str], scheme: str, steppers: Steppers) -> I
         ):
             yield momentum.claim(
                 f"{name}.{dim}d",
-                f"In {dim}D, for any chi, the {scheme} scheme balances the momentum of {wording}.",
+                f"In {dim}D, at equal order and for any chi, the {scheme} scheme balances the "
+                f"momentum of {wording}.",
                 for_all(
                     _through_flows(equal_order, dim, steppers, all_open),
                     balances.conserves_momentum,
@@ -80,7 +83,8 @@ def _family(numbers: tuple[str, str, str], scheme: str, steppers: Steppers) -> I
             )
         yield energy.claim(
             f"{dim}d",
-            f"In {dim}D the {scheme} scheme loses exactly the energy of (4.14), and gains none.",
+            f"In {dim}D, at chi = 1/2{theta}, the {scheme} scheme loses exactly the energy of "
+            "(4.14), and gains none.",
             for_all(_enclosed(labeur_wells(dim, chi=_SKEW), dim, steppers), energy_decays, few),
             profile=quick_if(dim == 2 or steppers is _LINEARISED),
         )

@@ -69,6 +69,8 @@ def _scaled_bound(extreme: str, sample: Sample) -> Verdict:
         outcome, finding = judge_scaling(sizes, values)
         if outcome is not Outcome.INCONCLUSIVE:
             break
+    if extreme == "greatest":
+        finding = "continuity constants " + ", ".join(f"{1 / each:.3f}" for each in values)
     label = "inf-sup constant" if extreme == "least" else "1 / continuity constant"
     curve = Curve(label, sizes, values, y_label="beta", expected_slope=0)
     return Verdict(outcome, finding, curves=[curve])

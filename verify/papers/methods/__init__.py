@@ -60,7 +60,7 @@ def _promised(
             if dim in family.dims and promise in family.promises:
                 yield section.claim(
                     f"{name}.{dim}d",
-                    f"In {dim}D, {name}{family.scope} {wording}.",
+                    f"In {dim}D, {name}{family.scope_of(promise)} {wording}.",
                     check(drawn.promising(family.variants(dim), promise), dim),
                     profile=quick_if(name in (quick if dim == 2 else quick_in_3d)),
                 )
@@ -167,13 +167,14 @@ def _structure() -> Iterator[Claim]:
     )
     yield ROBUSTNESS.control(
         "crouzeix-raviart",
-        "crouzeix-raviart, having no divergence in any cell, is pressure-robust.",
+        "Without reconstruction, crouzeix-raviart is pressure-robust, having no divergence in any "
+        "cell.",
         properties.pressure_robustness(st.just(CrouzeixRaviart())),
     )
     yield from _promised(
         ENERGY,
         "energy_stable",
-        "with an energy-stable convection form loses exactly the energy that it dissipates",
+        "loses exactly the energy that it dissipates",
         properties.energy_decay,
         quick=(
             "taylor-hood",
@@ -203,7 +204,7 @@ def _structure() -> Iterator[Claim]:
     yield from _promised(
         MOMENTUM,
         "momentum_conserving",
-        "with a momentum-conserving convection form gains exactly the impulse of the force",
+        "gains exactly the impulse of the force",
         properties.momentum_conservation,
         quick=("taylor-hood", "mini", "p2-p0", "hdiv-dg", "labeur-wells"),
     )

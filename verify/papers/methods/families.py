@@ -1,7 +1,7 @@
 """The built-in methods' variants to draw, and the promises that are claimed of them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 
 from manufactured.equations import STRESSES
@@ -29,6 +29,16 @@ _CONSERVING = (*_STABLE, "energy_stable", "momentum_conserving")
 _ROBUST = (*_CONSERVING, "pressure_robust")
 _SOLENOIDAL = ("divergence_free", "pressure_robust")
 
+_BY_FORM = {
+    "energy_stable": "with the divergence, skew, rotational or EMAC form",
+    "momentum_conserving": "with the conservative or EMAC form",
+}
+_BY_RECONSTRUCTION = _BY_FORM | {
+    "exact_degrees": "without reconstruction",
+    "pressure_robust": "with reconstruction",
+}
+_FULL_HYBRID = "with a hybrid pressure of the velocity's degree"
+
 
 @dataclass(frozen=True)
 class Family:
@@ -39,6 +49,11 @@ class Family:
     dims: tuple[int, ...] = (2, 3)
     # What its variants leave out, to follow its name in a statement.
     scope: str = ""
+    # For each promise that only some variants make: which ones.
+    only: Mapping[str, str] = field(default_factory=dict)
+
+    def scope_of(self, promise: str) -> str:
+        return self.scope + (f" {self.only[promise]}" if promise in self.only else "")
 
 
 def _pair(family: type[GalerkinPair]) -> Callable[[int], Methods]:
@@ -54,21 +69,30 @@ def _by_order(
 
 
 FAMILIES = {
-    "taylor-hood": Family(drawn.taylor_hood, _CONSERVING),
-    "mini": Family(_pair(Mini), _CONSERVING),
-    "p2-p0": Family(_pair(P2P0), _ROBUST, dims=(2,)),
-    "p3-p0": Family(_pair(P3P0), _ROBUST),
-    "p2-bubble": Family(_pair(P2Bubble), _ROBUST),
-    "bernardi-raugel": Family(_pair(BernardiRaugel), _ROBUST, dims=(2,)),
+    "taylor-hood": Family(drawn.taylor_hood, _CONSERVING, only=_BY_FORM),
+    "mini": Family(_pair(Mini), _CONSERVING, only=_BY_FORM),
+    "p2-p0": Family(_pair(P2P0), _ROBUST, dims=(2,), only=_BY_RECONSTRUCTION),
+    "p3-p0": Family(_pair(P3P0), _ROBUST, only=_BY_RECONSTRUCTION),
+    "p2-bubble": Family(_pair(P2Bubble), _ROBUST, only=_BY_RECONSTRUCTION),
+    "bernardi-raugel": Family(_pair(BernardiRaugel), _ROBUST, dims=(2,), only=_BY_RECONSTRUCTION),
     "scott-vogelius": Family(
         lambda dim: drawn.pairs(ScottVogelius, order=range(dim, 4)), _CONSERVING + _SOLENOIDAL
     ),
-    "crouzeix-raviart": Family(_pair(CrouzeixRaviart), (*_STABLE, *_SOLENOIDAL, "energy_stable")),
+    "crouzeix-raviart": Family(
+        _pair(CrouzeixRaviart),
+        (*_STABLE, *_SOLENOIDAL, "energy_stable"),
+        only={
+            "exact_degrees": "with neither reconstruction nor the skew form",
+            "pressure_robust": "with reconstruction",
+            "energy_stable": "with the skew or rotational form",
+        },
+    ),
     "stabilised": Family(
         lambda _: (
             drawn.pairs(Stabilised, order=(1, 2)) | drawn.pairs(Stabilised, pressure_order=(0,))
         ),
         _CONSERVING,
+        only=_BY_FORM,
     ),
     "hdiv-dg": Family(drawn.hdiv_dg, _CONSERVING + _SOLENOIDAL),
     "dg1": Family(
@@ -81,12 +105,23 @@ FAMILIES = {
     "labeur-wells": Family(
         partial(drawn.labeur_wells, stress=STRESSES),
         _CONSERVING,
+        only={
+            "inf_sup_stable": "with a lower pressure order",
+            "energy_stable": "at chi = 1/2",
+            "momentum_conserving": "at chi = 1, or at equal order with a discontinuous pressure,",
+        },
     ),
     "hdg": Family(_by_order(HDG), (*_STABLE, "energy_stable")),
     "hdiv-hdg": Family(_by_order(HdivHDG), _CONSERVING + _SOLENOIDAL),
     "mcs": Family(_by_order(MCS, ("gradient",)), (*_STABLE, *_SOLENOIDAL, "momentum_conserving")),
     "ipm": Family(
-        partial(drawn.montlaur, IPM, stress=STRESSES), (*_STABLE, *_SOLENOIDAL, "energy_stable")
+        partial(drawn.montlaur, IPM, stress=STRESSES),
+        (*_STABLE, *_SOLENOIDAL, "energy_stable"),
+        only={
+            "divergence_free": "on its solenoidal basis",
+            "pressure_robust": _FULL_HYBRID,
+            "energy_stable": _FULL_HYBRID,
+        },
     ),
     "cdg": Family(partial(drawn.montlaur, CDG, stress=STRESSES), _STABLE),
     "ldg": Family(partial(drawn.montlaur, LDG, stress=STRESSES), _STABLE),

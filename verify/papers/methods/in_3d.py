@@ -91,7 +91,7 @@ def orders_in_3d(section: Section) -> Iterator[Claim]:
         yield section.claim(
             f"{name}.3d",
             f"In 3D, on {'tiled' if meshes is tiled else 'structured'} meshes, "
-            f"{name}{family.scope} has its promised orders for the {fields}",
+            f"{name}{family.scope_of('orders')} has its promised orders for the {fields}",
             properties.order_in_3d(cases, test),
             profile="full",
         )

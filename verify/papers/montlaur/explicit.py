@@ -91,8 +91,9 @@ def _pressures() -> Iterator[Claim]:
         ).under("the last multiplier is compared with the pressure in the middle of its step")
     yield APPENDIX.differs(
         "pressure",
-        "That multiplier, which (C.2) names for the new time, has order 2 there too. It is a mean "
-        "over the step, and the thesis does not say at which time it was compared.",
+        "The last multiplier of projected RK4 has order 2 at the new time, for which (C.2) names "
+        "it. It is a mean over the step, and the thesis does not say at which time it was "
+        "compared.",
         partial(_pressure_has_order, RK4, True, 2),
     )
 

@@ -196,7 +196,7 @@ def _lifted() -> Iterator[Claim]:
         )
     yield COMPACT.differs(
         "no-interior-penalty",
-        "cdg is coercive in that case with the lifting space of Appendix B. Checked with all "
+        "cdg is coercive with C11 = 0 inside and the lifting space of Appendix B. Checked with all "
         "symmetric tensors of degree k - 1, which contain that space and so do better. The "
         "second article defines the larger space, with which it holds.",
         for_all(no_interior_penalty(CDG, "symmetric"), partial(_is_coercive, 0.0), 8),

@@ -18,8 +18,6 @@ from verify.problems.meshes import MeshSpec
 PENALTY = Section("montlaur.ipmp", "Sections 2.1.6, 2.3.1", "order")
 _COMPARISON = replace(PENALTY, kind="comparison")
 
-_PRINTED = "beta = 1000/h^2, 2000/h^3 or 4000/h^4, as printed"
-
 
 def _distances_to_ipm(beta: float, n: int, hybrid_order: int = 2) -> tuple[float, float]:
     """At k = 2: in L2, and in the energy norm."""
@@ -77,11 +75,13 @@ def _pressure_falls_short() -> Claim:
 
 
 def _accuracy(k: int) -> Iterator[Claim]:
+    printed = f"the printed beta = {scaled_ipmp(k, 1).beta:g}/h^{k}"
+
     def similar(n: int, role: str, remark: str = "") -> Claim:
         scaled, ipm = _scaled(k, (n,)), _plain(k, (n,))
         return _COMPARISON.claim(
             f"accuracy.k{k}",
-            f"At k={k} with {_PRINTED}, the errors at n={n} are within a factor {SIMILAR:g} of "
+            f"At k={k} with {printed}, the errors at n={n} are within a factor {SIMILAR:g} of "
             f"IPM's.{remark}",
             partial(similar_errors, scaled, ipm),
             role=role,
@@ -98,7 +98,7 @@ def _accuracy(k: int) -> Iterator[Claim]:
         yield _pressure_falls_short()
     yield PENALTY.claim(
         f"scaled.k{k}",
-        f"At k={k} with {_PRINTED}, {fields} order {k}.",
+        f"At k={k} with {printed}, {fields} order {k}.",
         partial(has_orders, cases, {"velocity_energy": k, **orders}),
         cases=cases,
         profile=quick_if(k != 3),
@@ -106,7 +106,7 @@ def _accuracy(k: int) -> Iterator[Claim]:
     cases = _scaled(k, (4, 8, 16, 32))
     yield PENALTY.claim(
         f"velocity.k{k}",
-        f"At k={k} with {_PRINTED}, the velocity has the optimal order {k + 1} in L2, as Figure "
+        f"At k={k} with {printed}, the velocity has the optimal order {k + 1} in L2, as Figure "
         '2.6 is said to show. The article says "almost optimal", which fits the coarse meshes.',
         partial(has_orders, cases, {"velocity_l2": k + 1}),
         role="differs",

@@ -51,15 +51,17 @@ def _wave(name: str) -> tuple[Case, ...]:
     return tuple(Case(method, problem, MeshSpec(n), stepping) for stepping in steppings)
 
 
-def _to_the_end(name: str) -> tuple[Case, ...]:
+def _to_the_end(name: str, halvings: int = 0) -> tuple[Case, ...]:
     """Like the thesis's, the mesh has 128 irregular cells of sizes from about 0.01 to 0.1."""
     lines = np.cumsum([0, *np.linspace(0.015, 0.11, 8)])
     graded = tensor_domain(lines, lines)
     domain = MeshedDomain.of(graded.mesh.perturbed(np.random.default_rng(0)), graded.facets)
     problem = replace(named_problem("travelling-wave"), domain=domain)
     method = fitted(IPM(order=4), problem, MeshSpec(1))
-    steppings = (Stepping(STEPPERS[name], dt, 40) for dt in (0.2, 0.1, 0.05))
-    return tuple(Case(method, problem, MeshSpec(1), stepping) for stepping in steppings)
+    # With a shorter step the mesh's own error would take over.
+    steppings = (Stepping(STEPPERS[name], 0.2 / 2**level, 40) for level in range(3 + halvings))
+    mesh = MeshSpec(1).refined(halvings)
+    return tuple(Case(method, problem, mesh, stepping) for stepping in steppings)
 
 
 def _steps(cases: tuple[Case, ...]) -> list[float]:
@@ -118,10 +120,14 @@ def claims() -> Iterator[Claim]:
         if name in _READ_OFF:
             rate = f"a rate between its stage order {velocity[0]} and its full order {velocity[1]}"
             remark = f' The thesis\'s "{_READ_OFF[name]}" depends on the steps, and is not judged.'
-        for suffix, cases, setting, profile in (
+        settings = [
             ("", _wave(name), "On a structured mesh, at t = 0.8", quick_if(name == "radau2")),
             (".t40", _to_the_end(name), "On 128 irregular cells, at t = 40", "paper"),
-        ):
+        ]
+        if name == "radau3":
+            finer = "On four times the thesis's 128 irregular cells, at t = 40"
+            settings.append((".t40.halved", _to_the_end(name, 1), finer, "paper"))
+        for suffix, cases, setting, profile in settings:
             # Its pressures' rates are still rising at dt = 0.05, and one halving further the
             # mesh's own error takes over.
             is_open = name + suffix == "radau3.t40"
