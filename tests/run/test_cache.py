@@ -90,9 +90,11 @@ def test_a_key_covers_every_module_that_a_papers_claims_refer_to(paper):
     assert (sys.modules["reference_data"] in reached) == any(f.suffix == ".csv" for f in files)
 
 
-def test_another_library_version_invalidates_all(tasks_run_here, monkeypatch):
+@pytest.mark.parametrize("library", ["ngsolve", "pyamg"])
+def test_another_library_version_invalidates_all(library, tasks_run_here, monkeypatch):
     results_of(SOLVE, CHECK)
-    versions = environment.library_versions() | {"ngsolve": "7"}
+    versions = environment.library_versions().copy()
+    versions[library] += ".1"
     monkeypatch.setattr(environment, "library_versions", lambda: versions)
     assert results_of(SOLVE, CHECK).cache_note == ""
 

@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from manufactured.errors import InputError
-from verify.run.environment import describe_environment
+from verify.run.environment import LIBRARIES, describe_environment
 from verify.run.machine import available_gigabytes, too_large
 from verify.run.workers import Done, Task, Worker
 
@@ -22,7 +22,7 @@ _WAIT_FOR_WORKERS_SECONDS = 600
 # Long enough for a worker that is being restarted.
 _WITHOUT_WORKERS_SECONDS = 30
 _POLL_SECONDS = 1.0
-_MUST_AGREE = ("source_sha256", "ngsolve", "numpy", "scipy", "sympy", "hypothesis")
+_MUST_AGREE = ("source_sha256", *LIBRARIES)
 
 # On a Dask worker: a child process for each run and thread. NGSolve cannot share a process, and a
 # crash in it must not take the Dask worker along.

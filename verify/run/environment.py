@@ -8,13 +8,14 @@ from pathlib import Path
 
 from verify.run import sources
 
-_LIBRARIES = ("flowverify", "ngsolve", "netgen-mesher", "numpy", "scipy", "sympy", "hypothesis")
+# Those that can change a verdict.
+LIBRARIES = ("ngsolve", "netgen-mesher", "numpy", "scipy", "pyamg", "sympy", "hypothesis")
 
 
 @cache
 def library_versions() -> dict[str, str]:
     return {
-        **{name: version(name) for name in _LIBRARIES},
+        **{name: version(name) for name in ("flowverify", *LIBRARIES)},
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
     }
