@@ -43,10 +43,10 @@ _WAVE_SIZES = {
 }
 
 
-def _wave(name: str) -> tuple[Case, ...]:
+def _wave(name: str, sizes: tuple[float, int] | None = None) -> tuple[Case, ...]:
     """The thesis gives no viscosity. With nu = 1 the problem is stiff, as its orders suggest."""
     problem, method = named_problem("travelling-wave"), IPM(order=4, gamma=40.0)
-    longest, n = _WAVE_SIZES[name]
+    longest, n = sizes or _WAVE_SIZES[name]
     steppings = (Stepping(STEPPERS[name], longest / 2**level, 0.8) for level in range(4))
     return tuple(Case(method, problem, MeshSpec(n), stepping) for stepping in steppings)
 
@@ -113,6 +113,31 @@ def _is_cheapest(winner: str, run: Run) -> Verdict:
     return replace(verdict, curves=curves, table=table)
 
 
+def _has_full_order(order: int, cases: tuple[Case, ...], run: Run) -> Verdict:
+    solved = [run.solved[case] for case in cases]
+    return judge_orders(_steps(cases), solved, {"velocity_l2": order}, "dt")
+
+
+def _on_a_finer_mesh() -> Iterator[Claim]:
+    """The thesis expects the full orders there, from scalar examples."""
+    for role, name, longest, n in (
+        ("claim", "radau2", 0.0125, 12),
+        ("control", "radau2", 0.0125, 3),
+        # One halving further its error is near round-off.
+        ("open", "radau3", 0.2, 12),
+    ):
+        cases, order = _wave(name, (longest, n)), _OBSERVED[name][0][-1]
+        yield WAVE.claim(
+            f"full-order.{name}.n{n}",
+            f"At n={n}, with dt from {longest:g} to {longest / 8:g}, {name} reaches its full order "
+            f"{order} for the velocity.",
+            partial(_has_full_order, order, cases),
+            role=role,
+            cases=cases,
+            profile="full",
+        ).under(f"the finer mesh that the thesis asks for comes with shorter steps; {_OURS}")
+
+
 def claims() -> Iterator[Claim]:
     for name, (velocity, pressure) in _OBSERVED.items():
         rate = f"order {velocity[0]}"
@@ -140,6 +165,7 @@ def claims() -> Iterator[Claim]:
                 cases=cases,
                 profile=profile,
             ).under(_OURS)
+    yield from _on_a_finer_mesh()
     every = tuple(case for name in _OBSERVED for case in _wave(name))
     for role, winner in (("claim", "radau3"), ("control", "crank-nicolson")):
         yield COST.claim(
