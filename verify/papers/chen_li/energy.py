@@ -147,7 +147,8 @@ def _stability() -> Iterator[Claim]:
             )
         yield VISCOUS.claim(
             f"dg.{dim}d",
-            f"In {dim}D the same holds for (17), with the viscous dissipation added.",
+            f"In {dim}D every step of the viscous scheme (17) loses exactly the energy that it "
+            "dissipates, and gains none.",
             for_all(enclosed_cases(_both(dim), dim, ("navier-stokes",)), energy_decays, few),
             profile=quick_if(dim == 2),
         )

@@ -115,6 +115,7 @@ def claims() -> Iterator[Claim]:
     )
     yield DISCONTINUOUS.claim(
         "dg2-emac",
-        "At theta = -1, dG2 is in conservation form, and conserves linear momentum there.",
+        "At theta = -1, dG2 is in conservation form, and conserves linear momentum on a periodic "
+        "box.",
         properties.momentum_conservation(drawn.dg(DG2, theta=(-1.0,))),
     )

@@ -84,7 +84,8 @@ def claims() -> Iterator[Claim]:
         )
     yield CONDENSATION.control(
         "discontinuous-facets",
-        "That also holds with discontinuous facet spaces.",
+        "With discontinuous facet spaces, the condensed system is as large as that of condensed "
+        "continuous Galerkin of the same degrees.",
         for_all(samples(st.just(LabeurWells(facets="discontinuous"))), _is_as_small_as_galerkin),
     )
     yield CONDENSATION.claim(

@@ -89,8 +89,8 @@ def _divergence() -> Iterator[Claim]:
     )
     yield DIVERGENCE.control(
         "pressure-robust",
-        "That zero divergence makes the mixed-order method pressure-robust. The paper does not "
-        "say so; the normal velocity still jumps between cells.",
+        "Having no divergence in any cell, the mixed-order method is pressure-robust. The paper "
+        "does not say so; the normal velocity still jumps between cells.",
         properties.pressure_robustness(st.just(_MIXED_ORDER)),
     )
 

@@ -159,7 +159,8 @@ def claims() -> Iterator[Claim]:
         )
     yield CONSISTENCY.control(
         "wrong-trace",
-        "They are also satisfied when the facet velocity is 1 % larger than the trace.",
+        "A smooth solution satisfies the discrete equations when the facet velocity is 1 % larger "
+        "than its trace.",
         for_all(smooth_cases(st.just(LabeurWells())), partial(is_consistent, facet_factor=1.01)),
     )
     yield from _family(("4.2", "4.3", "4.4"), "semi-discrete", _SEMI_DISCRETE)

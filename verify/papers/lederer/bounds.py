@@ -106,7 +106,7 @@ def claims() -> Iterator[Claim]:
     )
     yield BOUND.claim(
         "velocity",
-        "With that form, |grad u| is at most 2 |f| / nu.",
+        "With the notes' form nu (eps(u), eps(v)), |grad u| is at most 2 |f| / nu.",
         for_all(unpressed, partial(_velocity_is_bounded, 2.0), examples=3),
     )
     yield BOUND.claim(
@@ -120,6 +120,6 @@ def claims() -> Iterator[Claim]:
     )
     yield BOUND.control(
         "pressure",
-        "In a round vortex at nu = 1e-3, that holds without its quadratic term.",
+        "In a round vortex at nu = 1e-3, |p| is at most 3 |f| / beta, with no quadratic term.",
         lambda _: _pressure_is_bounded(False, _round_vortex()),
     )

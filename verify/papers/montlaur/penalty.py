@@ -149,7 +149,7 @@ def claims() -> Iterator[Claim]:
     )
     yield PENALTY.claim(
         "own-error",
-        "That distance goes like 1 / (beta h), so it has order k - 1. The large constant in beta "
-        "hides it on coarse meshes.",
+        "With a beta of order h^-k, IPMP's distance to IPM in the energy norm has order k - 1, "
+        "like 1 / (beta h). Checked at k=2. The large constant in beta hides it on coarse meshes.",
         partial(_distance_has_order, 1),
     )
