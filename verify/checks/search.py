@@ -14,6 +14,7 @@ from hypothesis.strategies import SearchStrategy
 
 from manufactured.errors import describe
 from verify.checks.claim import Check, Run
+from verify.judge.leads import NOT_SHRUNK, SHRUNK
 from verify.judge.verdict import Outcome, Value, Verdict
 
 T = TypeVar("T")
@@ -106,7 +107,7 @@ class _Search:
         undecided = [case for case, verdict in seen.items() if not verdict.confirmed]
         if self._failing is not None:
             case = self._failing
-            lead = "smallest failing case found" if self._shrinks else "counterexample"
+            lead = SHRUNK if self._shrinks else NOT_SHRUNK
         elif undecided:
             case, lead = undecided[0], f"{len(undecided)} of {len(seen)} drawn cases undecided"
         else:
